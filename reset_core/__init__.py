@@ -1,0 +1,1 @@
+"""Phase resetting curves and isochrons by continuation."""

@@ -1,0 +1,51 @@
+"""Errors meant for users: each message names the cause and the next step."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from reset_core.arrays import Array
+
+Behaviour = Literal["rest", "chaos", "unbounded", "neutral", "nonsmooth", "undefined", "unsettled"]
+
+
+class ResetError(Exception):
+    """The request cannot be answered; the command line exits with status 2."""
+
+
+class InputError(ResetError, ValueError):
+    """A value in the request is wrong."""
+
+
+@dataclass(eq=False)
+class ModelError(InputError):
+    """The model's text is wrong. Lines and columns count from 1."""
+
+    cause: str
+    line: int | None = None
+    column: int | None = None
+
+    def __post_init__(self) -> None:
+        self.args = (self.cause, self.line, self.column)
+
+    def __str__(self) -> str:
+        if self.line is None:
+            return self.cause
+        return f"Line {self.line}, column {self.column or 1}: {self.cause}"
+
+
+@dataclass(eq=False)
+class NoCycleError(ResetError):
+    """The model has no usable stable cycle. `times` and `states` show what it does instead."""
+
+    message: str
+    behaviour: Behaviour
+    times: Array
+    states: Array
+
+    def __post_init__(self) -> None:
+        self.args = (self.message, self.behaviour, self.times, self.states)
+
+    def __str__(self) -> str:
+        return self.message

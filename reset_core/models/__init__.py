@@ -1,0 +1,1 @@
+"""From .ode text to a compiled vector field and its derivatives."""

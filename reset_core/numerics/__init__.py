@@ -1,0 +1,1 @@
+"""Integrators, collocation and linear algebra. Nothing here knows of phases."""

@@ -1,0 +1,1 @@
+"""The cycle, its resets and its isochrons."""
