@@ -1,0 +1,72 @@
+"""A result as one HTML file that works offline."""
+
+from __future__ import annotations
+
+import json
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import plotly.io
+import plotly.offline
+
+from reset_core.phase.curve import Curve
+from reset_core.plots import style
+from reset_core.plots.curves import curve_figures
+from reset_core.plots.portrait import Portrait, cycle_portrait
+from reset_core.plots.states import portrait_figures
+from reset_core.plots.summary import curve_facts, gap_sentences
+
+if TYPE_CHECKING:
+    from reset_core.phase.cycle import Cycle
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Phase Reset Lab</title>
+<style>
+body {{ font-family: {font}; color: {ink}; max-width: 80rem; margin: 2rem auto; padding: 0 1rem }}
+main {{ display: grid; gap: 1rem; grid-template-columns: repeat(auto-fit, minmax(22rem, 1fr)) }}
+h2 {{ font-size: 1rem }} pre {{ white-space: pre-wrap }}
+</style>
+<script>{plotly}</script></head>
+<body><h1>Phase Reset Lab</h1>{sentences}<main>{figures}</main>
+<h2>The request</h2><pre>{request}</pre></body></html>
+"""
+
+
+def write_html(result: Curve | Cycle, path: str | Path, portrait: Portrait | None = None) -> None:
+    """Write a result's figures. A curve gets a phase plane only with its `portrait`."""
+    Path(path).write_text(render_html(result, portrait), encoding="utf-8")
+
+
+def render_html(result: Curve | Cycle, portrait: Portrait | None = None) -> str:
+    if isinstance(result, Curve):
+        figures = curve_figures(result)
+        sentences = [" · ".join(curve_facts(result)), result.message, *gap_sentences(result)]
+    else:
+        figures, portrait = {}, portrait or cycle_portrait(result)
+        sentences = [f"period {result.period:.10g}", *result.notes]
+    if portrait is not None:
+        figures |= portrait_figures(portrait)
+    return _PAGE.format(
+        font=style.FONT,
+        ink=style.INK,
+        plotly=plotly.offline.get_plotlyjs(),
+        sentences="".join(f"<p>{escape(sentence)}</p>" for sentence in sentences if sentence),
+        figures="".join(_section(view, figure) for view, figure in figures.items()),
+        request=escape(json.dumps(result.request, indent=2, ensure_ascii=False)),
+    )
+
+
+def _section(view: str, figure: style.Figure) -> str:
+    graph = plotly.io.to_html(
+        figure,
+        config=style.GRAPH_CONFIG,
+        include_plotlyjs=False,
+        full_html=False,
+        validate=False,
+        default_height="24rem",
+        div_id=view,
+    )
+    return f"<section><h2>{style.VIEW_TITLES[view]}</h2>{graph}</section>"

@@ -1,0 +1,96 @@
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from reset_core.phase.curve import Branch, Curve, Extremum, Gap, Point
+from reset_core.phase.sweep import Sweep
+from reset_core.plots.curves import LINE_RADIUS, MAJOR_RADIUS, curve_figures, point_coordinates
+from reset_core.plots.portrait import Portrait
+from reset_core.plots.report import render_html
+from reset_core.plots.states import portrait_figures
+from reset_core.plots.wrapping import wrap_line
+
+SWEEP = Sweep("theta_old", (1.0, 0.0), 1.0)
+MARKUP = "</pre><script>alert(1)</script>"
+
+
+@pytest.fixture
+def gapped():
+    left, right = np.linspace(0, 0.4, 41), np.linspace(0.6, 1, 41)
+    return Curve(
+        sweep=SWEEP,
+        method="shooting",
+        status="complete",
+        message="",
+        branches=[Branch("theta_old", x, 5 * x + 0.13) for x in (left, right)],
+        extrema=[Extremum("max", 0.4, 2.13)],
+        gaps=[Gap(0.4, 0.6, "escape", MARKUP)],
+        at=[],
+        winding=None,
+        invertible=False,
+        error_estimate=1e-7,
+        period=1.0,
+        seconds=0.1,
+        request={"text": MARKUP},
+    )
+
+
+@pytest.fixture
+def portrait():
+    phases = np.linspace(0, 1, 9)
+    states = np.column_stack([np.cos(2 * np.pi * phases), np.sin(2 * np.pi * phases)])
+    cycle = Portrait("circle", (MARKUP, "y"), "time", 2.0, phases, states)
+    return cycle.with_resets(SWEEP, phases, states + SWEEP.stimulus(0))
+
+
+def drawn(figure, axes="xy"):
+    trace = next(trace for trace in figure["data"] if trace["uid"] == "curve")
+    return [np.array(trace[axis], dtype=float) for axis in axes]
+
+
+@settings(derandomize=True, max_examples=100, deadline=None)
+@given(st.lists(st.floats(-4, 4), min_size=2, max_size=12), st.sampled_from([0.0, -0.5]))
+def test_a_wrapped_line_is_the_same_line_broken_only_at_the_edges(heights, bottom):
+    x, y = np.arange(len(heights), dtype=float), np.array(heights)
+    wrapped_x, wrapped_y = wrap_line(x, y, bottom)
+    assert bottom <= np.nanmin(wrapped_y) <= np.nanmax(wrapped_y) <= bottom + 1
+    turns = wrapped_y - np.interp(wrapped_x, x, y)
+    assert np.nanmax(abs(turns - turns.round())) < 1e-9
+    assert np.nansum(abs(np.diff(wrapped_y))) == pytest.approx(abs(np.diff(y)).sum(), abs=1e-9)
+    for i in np.flatnonzero(np.isnan(wrapped_y)):
+        assert {wrapped_y[i - 1], wrapped_y[i + 1]} == {bottom, bottom + 1}
+
+
+@pytest.mark.parametrize("view", ["ptc", "prc"])
+def test_nothing_is_joined_across_a_gap_or_the_square(gapped, view):
+    figure = curve_figures(gapped)[view]
+    x, y = drawn(figure)
+    assert np.nanmax(np.diff(x)) < 0.011
+    assert np.nanmax(abs(np.diff(y))) < 0.051
+    assert [(shape["x0"], shape["x1"]) for shape in figure["layout"]["shapes"]] == [(0.4, 0.6)]
+
+
+def test_the_torus_holds_both_phases(gapped):
+    x, y, z = (values[:41] for values in drawn(curve_figures(gapped)["torus"], "xyz"))
+    through = (np.hypot(x, y) - MAJOR_RADIUS + 1j * z) / LINE_RADIUS
+    branch = gapped.branches[0]
+    assert np.arctan2(y, x) / (2 * np.pi) == pytest.approx(branch.x, abs=1e-4)
+    assert through == pytest.approx(np.exp(2j * np.pi * branch.theta_new), abs=1e-4)
+
+
+def test_streamed_pieces_are_not_joined():
+    points = [Point(0, 0.1, 0.2, 0), Point(0, 0.2, 0.3, 0), Point(1, 0.7, 0.4, 0)]
+    assert point_coordinates(SWEEP, points)["ptc"]["x"] == [0.1, 0.2, None, 0.7, None]
+
+
+def test_plotly_accepts_every_figure(gapped, portrait):
+    for figure in (curve_figures(gapped) | portrait_figures(portrait)).values():
+        assert len(go.Figure(figure).data) == len(figure["data"])
+
+
+def test_users_text_stays_text_in_a_report(gapped, portrait):
+    page = render_html(gapped, portrait)
+    assert MARKUP not in page
+    assert "&lt;script&gt;alert(1)" in page
