@@ -1,0 +1,74 @@
+"""Compiles a model's equations to C functions with numba, once for each shape of equations."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import sys
+import types
+import weakref
+from pathlib import Path
+from typing import Any
+
+import numba
+from llvmlite import binding
+from numba.core.compiler_lock import global_compiler_lock
+
+from reset_core.models import emitter
+from reset_core.models.code_cache import cache_entry
+from reset_core.models.program import Equations, Program, Routine, build_program
+from reset_core.native import NativeField
+
+# Never emptied: kernels hold bare addresses, which must stay valid as long as the process.
+_functions: dict[str, list[Any]] = {}
+_fields: weakref.WeakKeyDictionary[Equations, NativeField] = weakref.WeakKeyDictionary()
+
+_routine: Any = None  # each copy of `_template` has its own
+
+
+def _template(x: Any, parameters: Any, out: Any) -> None:
+    _routine(x, parameters, out)
+
+
+def native_field(equations: Equations) -> NativeField:
+    if equations not in _fields:
+        program, parameters = build_program(equations)
+        key = hashlib.sha256(repr((_toolchain(), program)).encode()).hexdigest()[:24]
+        with global_compiler_lock:
+            if key not in _functions:
+                _functions[key] = _load_or_compile(program, key)
+        field, tangent, jacobian = (function.address for function in _functions[key])
+        _fields.setdefault(equations, NativeField(field, tangent, jacobian, parameters))
+    return _fields[equations]
+
+
+@functools.cache
+def _toolchain() -> tuple[object, ...]:
+    """All that the machine code, or numba's trust in its cached copy, depends on."""
+    return (
+        Path(emitter.__file__).read_bytes(),
+        (__file__, Path(__file__).stat().st_mtime),
+        (sys.version, numba.__version__),
+        (binding.get_host_cpu_name(), numba.core.codegen.get_host_cpu_features()),
+    )
+
+
+def _load_or_compile(program: Program, key: str) -> list[Any]:
+    named = [(routine, f"{name}_{key}") for name, routine in program._asdict().items()]
+    settings: Any = numba.config
+    usual_folder = settings.CACHE_DIR
+    try:
+        with cache_entry(key) as folder:
+            settings.CACHE_DIR = str(folder)
+            return [_compile(routine, name, cache=True) for routine, name in named]
+    except OSError:  # a full or vanished cache costs time, not the answer
+        return [_compile(routine, name, cache=False) for routine, name in named]
+    finally:
+        settings.CACHE_DIR = usual_folder
+
+
+def _compile(routine: Routine, name: str, *, cache: bool) -> Any:
+    scope = {"__name__": __name__, "_routine": emitter.as_intrinsic(routine)}
+    function = types.FunctionType(_template.__code__, scope, name)
+    function.__qualname__ = name  # numba names both the symbol and the cached files after it
+    return numba.cfunc(emitter.SIGNATURE, cache=cache, error_model="numpy")(function)

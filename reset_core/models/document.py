@@ -1,0 +1,48 @@
+"""What an .ode file says, before any name is looked up. Keys are names in lower case."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from reset_core.models.formulas import Formula
+from reset_core.models.source import ModelWarning, Span
+
+
+class Value(NamedTuple):
+    name: Span
+    number: float
+
+
+class Definition(NamedTuple):
+    name: Span
+    formula: Formula
+    arguments: tuple[str, ...] = ()
+
+
+@dataclass
+class Document:
+    equations: dict[str, Definition] = field(default_factory=dict)
+    parameters: dict[str, Value] = field(default_factory=dict)
+    numbers: dict[str, Value] = field(default_factory=dict)
+    fixed: dict[str, Definition] = field(default_factory=dict)
+    derived: dict[str, Definition] = field(default_factory=dict)
+    functions: dict[str, Definition] = field(default_factory=dict)
+    auxiliaries: list[Definition] = field(default_factory=list)
+    initial: dict[str, Value | Definition] = field(default_factory=dict)
+    options: dict[str, Span] = field(default_factory=dict)
+    sets: dict[str, list[tuple[Span, Span]]] = field(default_factory=dict)
+    # Names that XPP, unlike this reader, would take from a comment after a `par` list.
+    commented: set[str] = field(default_factory=set)
+    warnings: list[ModelWarning] = field(default_factory=list)
+
+    def declaration(self, key: str) -> Span | None:
+        """Where the value with this name is declared, if it is."""
+        for table in (self.equations, self.parameters, self.numbers, self.fixed, self.derived):
+            if key in table:
+                return table[key].name
+        return None
+
+    def value_names(self) -> list[str]:
+        tables = (self.equations, self.parameters, self.numbers, self.fixed, self.derived)
+        return [entry.name.text for table in tables for entry in table.values()]

@@ -1,0 +1,171 @@
+"""What a model says about itself in comments that start with `#:`, which XPP ignores."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from reset_core.errors import ModelError
+from reset_core.models.document import Definition
+from reset_core.models.expansion import Expander
+from reset_core.models.formulas import parse_formula
+from reset_core.models.graph import Values
+from reset_core.models.names import check_definition
+from reset_core.models.source import Span, clean, physical_lines, quote, suggest
+
+_NOTE = re.compile(r" *#: *(\w+)(?: +(\w+))? *= *")
+_TEXTS = ("title", "description", "credit", "time")
+_SIZES = ("amplitude", "duration", "largest")
+_KEYS = (*_TEXTS, *_SIZES, "unit", "range", "axes", "direction", "pulse")
+
+
+@dataclass(frozen=True)
+class DefaultReset:
+    """A reset worth seeing first, in the model's own units. A duration of 0 is a kick."""
+
+    direction: str
+    amplitude: float
+    duration: float
+    largest_amplitude: float
+
+
+@dataclass(frozen=True)
+class PulseUnit:
+    """A pulse of 1 `name` in `variable` has the amplitude `factor`."""
+
+    variable: str
+    name: str
+    factor: float
+
+
+@dataclass(frozen=True)
+class ModelInfo:
+    """Names are spelled as in the model. `units` may hold variables and parameters."""
+
+    title: str
+    description: str
+    credit: str
+    time_unit: str
+    units: Mapping[str, str]
+    ranges: Mapping[str, tuple[float, float]]
+    axes: tuple[str, str]
+    reset: DefaultReset | None
+    pulse_unit: PulseUnit | None
+
+
+def read_info(text: str, name: str, expander: Expander, values: Values) -> ModelInfo:
+    """A faulty note gives only a warning, since the equations are sound without it."""
+    notes = _Notes(expander, values)
+    for number, line in enumerate(physical_lines(text), 1):
+        if line.lstrip().startswith("#:"):
+            span = clean(line, number)
+            try:
+                notes.read(span, line)
+            except ModelError as error:
+                cause = f"This note is ignored. {error.cause}"
+                expander.document.warnings.append(span.strip().warning(cause))
+    return notes.info(name)
+
+
+class _Notes:
+    def __init__(self, expander: Expander, values: Values) -> None:
+        self.expander = expander
+        self.document = expander.document
+        self.values = values
+        self.texts: dict[str, list[str]] = {key: [] for key in _TEXTS}
+        self.sizes: dict[str, float] = {}
+        self.units: dict[str, str] = {}
+        self.ranges: dict[str, tuple[float, float]] = {}
+        self.variables = [entry.name.text for entry in self.document.equations.values()]
+        self.direction = self.variables[0]
+        self.axes = self.plotted_axes()
+        self.pulse_unit: PulseUnit | None = None
+
+    def plotted_axes(self) -> tuple[str, str]:
+        """The variables that XPP would plot, filled up with the first ones."""
+        equations, options = self.document.equations, self.document.options
+        plotted = [options[axis].key for axis in ("xp", "yp") if axis in options]
+        names = [equations[key].name.text for key in plotted if key in equations]
+        distinct = list(dict.fromkeys(names + self.variables))[:2]
+        return distinct[0], distinct[-1]
+
+    def read(self, span: Span, written: str) -> None:
+        match = _NOTE.match(span.text)
+        if match is None:
+            raise ModelError("Write it as “#: title = …”.")
+        key, subject, value = match[1].lower(), match[2] or "", span[match.end() :].strip()
+        prose = written.partition("=")[2].strip()  # with its dashes and quotes as typeset
+        variables, parameters = self.document.equations, self.document.parameters
+        if key in _TEXTS:
+            self.texts[key].append(prose)
+        elif key in _SIZES:
+            self.sizes[key] = self.number(value, positive=key != "duration")
+        elif key == "unit":
+            self.units[_spelling(subject, {**variables, **parameters})] = prose
+        elif key == "range":
+            self.ranges[_spelling(subject, parameters)] = self.interval(value)
+        elif key == "axes":
+            x, y = (_spelling(part.text, variables) for part in _pair(value))
+            self.axes = x, y
+        elif key == "direction":
+            self.direction = _spelling(value.text, variables)
+        elif key == "pulse":
+            factor = self.number(_pair(value)[1], positive=True)
+            unit = prose.partition(",")[0].strip()
+            self.pulse_unit = PulseUnit(_spelling(subject, variables), unit, factor)
+        else:
+            hint = suggest(key, _KEYS, f"Use one of: {', '.join(_KEYS)}.")
+            raise ModelError(f"{quote(key)} is not known. {hint}")
+
+    def constant(self, span: Span) -> float:
+        definition = Definition(span, parse_formula(span, []))
+        check_definition(self.document, definition)
+        return self.expander.constants([definition], self.values)[0]
+
+    def number(self, span: Span, *, positive: bool) -> float:
+        number = self.constant(span)
+        if number < 0 or (positive and number == 0):
+            raise ModelError("Give a positive number.")
+        return number
+
+    def interval(self, span: Span) -> tuple[float, float]:
+        low, high = map(self.constant, _pair(span))
+        if low >= high:
+            raise ModelError("Give the smaller end first.")
+        return low, high
+
+    def info(self, name: str) -> ModelInfo:
+        title, description, credit, time_unit = (" ".join(self.texts[key]) for key in _TEXTS)
+        reset = None
+        if amplitude := self.sizes.get("amplitude"):
+            largest = max(amplitude, self.sizes.get("largest", 4 * amplitude))
+            reset = DefaultReset(
+                self.direction, amplitude, self.sizes.get("duration", 0.0), largest
+            )
+        return ModelInfo(
+            title=title or name,
+            description=description,
+            credit=credit,
+            time_unit=time_unit,
+            units=self.units,
+            ranges=self.ranges,
+            axes=self.axes,
+            reset=reset,
+            pulse_unit=self.pulse_unit,
+        )
+
+
+def _pair(span: Span) -> tuple[Span, Span]:
+    cut = span.text.find(",")
+    if cut < 0:
+        raise ModelError("Give two values, with a comma between them.")
+    return span[:cut].strip(), span[cut + 1 :].strip()
+
+
+def _spelling(name: str, table: Mapping[str, Any]) -> str:
+    if name.lower() not in table:
+        hint = suggest(name, [entry.name.text for entry in table.values()], "Check its name.")
+        raise ModelError(f"{quote(name)} cannot stand here. {hint}")
+    return str(table[name.lower()].name.text)

@@ -1,0 +1,144 @@
+"""From a built-in name, a file or a text to a model."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+
+from reset_core.errors import InputError
+from reset_core.models import settings
+from reset_core.models.document import Document
+from reset_core.models.expansion import Expander
+from reset_core.models.graph import Values
+from reset_core.models.info import read_info
+from reset_core.models.limits import MAX_DERIVATIVE_OPERATIONS, MAX_FILE_SIZE, MAX_WARNINGS
+from reset_core.models.model import Model
+from reset_core.models.names import check_names
+from reset_core.models.program import Equations
+from reset_core.models.singularities import regularised
+from reset_core.models.source import ModelWarning, decode_model_text, quote, suggest
+from reset_core.models.statements import read_document
+from reset_core.models.switches import Remainder, without_time
+from reset_core.models.values import leading_number
+
+# In the order in which they are offered: the paper's three, then from simple to rich.
+_BUILTINS = (
+    "winfree",
+    "fitzhugh-nagumo",
+    "sinoatrial",
+    "stuart-landau",
+    "van-der-pol",
+    "morris-lecar-1",
+    "morris-lecar-2",
+    "hodgkin-huxley",
+    "hindmarsh-rose",
+    "circadian",
+)
+
+
+def builtin_names() -> tuple[str, ...]:
+    return _BUILTINS
+
+
+def builtin_text(name: str) -> str:
+    """The .ode text of a built-in model. This never reads any other file."""
+    if name.lower() not in _BUILTINS:
+        raise InputError(f"There is no built-in model {quote(name)}. {_builtin_hint(name)}")
+    file = resources.files("reset_core.models") / "builtin" / f"{name.lower()}.ode"
+    return file.read_text(encoding="utf-8")
+
+
+def load_model(
+    name_or_path: str | os.PathLike[str],
+    parameters: Mapping[str, float] | None = None,
+    *,
+    initial: settings.Initial | None = None,
+    preset: str | None = None,
+) -> Model:
+    """A built-in model, or the one in an .ode file. The options are those of `parse_model`."""
+    if isinstance(name_or_path, str) and name_or_path.lower() in _BUILTINS:
+        name, text = name_or_path.lower(), builtin_text(name_or_path)
+    else:
+        name, text = Path(name_or_path).stem, _read_file(Path(name_or_path))
+    return parse_model(text, parameters, name=name, initial=initial, preset=preset)
+
+
+def parse_model(
+    text: str,
+    parameters: Mapping[str, float] | None = None,
+    *,
+    name: str = "model",
+    initial: settings.Initial | None = None,
+    preset: str | None = None,
+) -> Model:
+    """The model that an .ode text describes.
+
+    `preset` names one of its sets. `parameters` and `initial` are applied after that, and
+    `initial` gives either every variable in order or some of them by name.
+    """
+    document = read_document(text)
+    check_names(document)
+    presets = settings.read_presets(document)
+    chosen = settings.choose_preset(presets, preset)
+    effective = settings.choose_parameters(document, chosen, parameters or {})
+
+    expander = Expander(document)
+    outputs = expander.expand(list(document.equations.values()))
+    state = settings.choose_initial(expander, chosen, initial)
+    values = Values(expander.graph, list(effective.values()))
+    info = read_info(text, name, expander, values)
+    document.warnings += expander.zero_divisions(values)
+
+    expander.graph.limit = MAX_DERIVATIVE_OPERATIONS  # rewriting leaves unused nodes behind
+    outputs = regularised(values, without_time(expander, values, outputs), state)
+    remainder = Remainder(values, outputs)
+    return Model(
+        name=name,
+        text=text,
+        variables=tuple(equation.name.text for equation in document.equations.values()),
+        parameters=effective,
+        initial=tuple(state),
+        presets=presets,
+        warnings=_shortlist(document.warnings),
+        piecewise=remainder.piecewise,
+        jumps=remainder.jumps,
+        time_hint=_time_hint(document),
+        info=info,
+        _equations=Equations(expander.graph, tuple(outputs), tuple(effective.values())),
+    )
+
+
+def _read_file(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(4 * MAX_FILE_SIZE + 1)
+    except (OSError, ValueError) as error:
+        if "\n" in str(path):
+            cause = "This is a model's text, not its name or path; pass it to parse_model."
+        elif isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
+            cause = f"“{path}” cannot be read ({error.strerror}); give the path of an .ode file."
+        else:
+            cause = f"There is no built-in model or file “{path}”. {_builtin_hint(str(path))}"
+        raise InputError(cause) from None
+    return decode_model_text(data)
+
+
+def _builtin_hint(name: str) -> str:
+    return suggest(name, _BUILTINS, f"The built-in models are {', '.join(_BUILTINS)}.")
+
+
+def _time_hint(document: Document) -> float | None:
+    total = leading_number(document.options["total"].text) if "total" in document.options else 0
+    return total if 0 < total < math.inf else None
+
+
+def _shortlist(warnings: list[ModelWarning]) -> tuple[ModelWarning, ...]:
+    distinct = sorted(set(warnings))
+    if len(distinct) > MAX_WARNINGS:
+        last = distinct[MAX_WARNINGS - 1]
+        cause = f"{len(distinct) - MAX_WARNINGS + 1} more warnings follow from here on."
+        distinct[MAX_WARNINGS - 1 :] = [ModelWarning(last.line, last.column, cause)]
+    return tuple(distinct)

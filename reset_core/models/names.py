@@ -1,0 +1,139 @@
+"""Checks that every name in a document means something, and orders its definitions."""
+
+from __future__ import annotations
+
+import graphlib
+from collections.abc import Iterable, Iterator
+
+from reset_core.errors import ModelError
+from reset_core.models.document import Definition, Document
+from reset_core.models.formulas import SUM_INDEX, Term, all_terms
+from reset_core.models.operations import FUNCTIONS
+from reset_core.models.source import quote, suggest
+
+_RANDOM = "Random numbers (noise) are not supported; use their mean."
+_DELAY = "Delay equations (delay) are not supported; use a chain of intermediate variables."
+_SHIFT = "Indexing with shift is not supported; use an array, such as x[j+1]."
+UNSUPPORTED_FUNCTIONS = {
+    "delay": _DELAY,
+    "del_shft": _DELAY,
+    "ran": _RANDOM,
+    "normal": _RANDOM,
+    "poisson": _RANDOM,
+    "shift": _SHIFT,
+    "ishift": _SHIFT,
+    "hom_bcs": "hom_bcs belongs in boundary conditions; remove it from the equations.",
+}
+_ELSEWHERE = {
+    "pow": "Write a^b.",
+    "floor": "Write flr(x).",
+    "ceil": "Write -flr(-x).",
+    "sech": "Write 1/cosh(x).",
+    "e": "Write exp(1) for Euler's number, or declare it with “par e=…”.",
+}
+
+Key = tuple[str, str]  # a term's kind ("name" or "call") and its name in lower case
+
+
+def check_names(document: Document) -> None:
+    """Raise at the first name that is unknown, or is used in the wrong way."""
+    formulas = [entry for entry in document.initial.values() if isinstance(entry, Definition)]
+    formulas += [*document.equations.values(), *_definitions(document).values()]
+    for definition in sorted([*formulas, *document.auxiliaries], key=lambda d: d.name.place):
+        check_definition(document, definition)
+    variables = [equation.name.text for equation in document.equations.values()]
+    for key, entry in document.initial.items():
+        if key not in document.equations:
+            hint = suggest(key, variables, "Give it an equation, or remove its initial value.")
+            raise entry.name.error(f"{quote(entry.name.text)} is not a variable. {hint}")
+    _warn_of_early_use(document)
+
+
+def check_definition(document: Document, definition: Definition) -> None:
+    for term in _references(definition):
+        if term.kind == "call":
+            _check_call(document, term)
+        elif term.key not in ("t", "pi", SUM_INDEX) and not document.declaration(term.key):
+            raise _unknown_value(document, definition, term)
+
+
+def dependency_order(document: Document, roots: Iterable[Definition]) -> list[Definition]:
+    """The fixed and derived quantities that the roots need, each after those that it needs."""
+    definitions = _definitions(document)
+    needs: dict[Key, list[Key]] = {}
+    waiting = [key for root in roots for key in _uses(root, definitions)]
+    while waiting:
+        key = waiting.pop()
+        if key not in needs:
+            needs[key] = _uses(definitions[key], definitions)
+            waiting += needs[key]
+    try:
+        order = list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError as error:
+        names = [definitions[key].name for key in reversed(error.args[1])]
+        chain = " → ".join(name.text[:40] for name in names[:8])
+        raise names[0].error(
+            f"{quote(names[0].text)} is defined in terms of itself ({chain}); break the circle."
+        ) from None
+    return [definitions[key] for key in order if key[0] == "name"]
+
+
+def _definitions(document: Document) -> dict[Key, Definition]:
+    values = {("name", key): entry for key, entry in (document.fixed | document.derived).items()}
+    return values | {("call", key): entry for key, entry in document.functions.items()}
+
+
+def _references(definition: Definition) -> Iterator[Term]:
+    arguments = set(definition.arguments)
+    for term in all_terms(definition.formula):
+        if term.kind == "call" or (term.kind == "name" and term.key not in arguments):
+            yield term
+
+
+def _uses(definition: Definition, definitions: dict[Key, Definition]) -> list[Key]:
+    keys: list[Key] = [(term.kind, term.key) for term in _references(definition)]
+    return [key for key in keys if key in definitions]
+
+
+def _check_call(document: Document, term: Term) -> None:
+    function = document.functions.get(term.key)
+    arity = len(function.arguments) if function else FUNCTIONS.get(term.key)
+    name = quote(term.text)
+    if arity is None and term.key not in UNSUPPORTED_FUNCTIONS:
+        if document.declaration(term.key):
+            raise term.error(f"{name} is not a function; write * before the bracket to multiply.")
+        known = [*FUNCTIONS, *(entry.name.text for entry in document.functions.values())]
+        hint = _ELSEWHERE.get(term.key) or suggest(term.key, known, "Define it, as in f(x)=x^2.")
+        raise term.error(f"The function {name} is not defined. {hint}")
+    if arity not in (None, term.arity):
+        plural = "" if arity == 1 else "s"
+        raise term.error(f"{name} takes {arity} argument{plural}, not {term.arity}.")
+
+
+def _unknown_value(document: Document, definition: Definition, term: Term) -> ModelError:
+    name = quote(term.text)
+    if term.key in document.functions or term.key in FUNCTIONS:
+        return term.error(f"{name} is a function; give its arguments in brackets.")
+    if any(entry.name.key == term.key for entry in document.auxiliaries):
+        return term.error(f"{name} is auxiliary, so formulas cannot use it; remove its “aux”.")
+    if term.key in document.commented:
+        return term.error(
+            f"{name} is declared only after a #. XPP reads that as more parameters, but here "
+            "it is a comment; move it before the #."
+        )
+    known = [*document.value_names(), *definition.arguments]
+    hint = _ELSEWHERE.get(term.key) or suggest(term.key, known, "Declare it on a “par” line.")
+    return term.error(f"{name} is not defined. {hint}")
+
+
+def _warn_of_early_use(document: Document) -> None:
+    for table in (document.fixed, document.derived):
+        positions = {key: position for position, key in enumerate(table)}
+        for key, definition in table.items():
+            for term in _references(definition):
+                if term.kind == "name" and positions.get(term.key, -1) > positions[key]:
+                    cause = (
+                        f"{quote(term.text)} is used before its line. XPP would take its stale "
+                        "value from the evaluation before; here the current one is used."
+                    )
+                    document.warnings.append(definition.name.warning(cause))

@@ -1,0 +1,201 @@
+"""Rewrites rate functions so that they are accurate where they are 0/0 or ∞/∞.
+
+Every spelling of u/(exp(u)-1) holds a difference of exponentials that vanishes with u. That
+difference is u·exprel(u), where exprel(u) = (exp(u)-1)/u is smooth and is computed by a series
+near 0. The factor u is then cancelled against a multiple of u elsewhere in the product.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from reset_core.models.graph import ONE, ZERO, Values
+from reset_core.models.linear import ROUNDING, Combinations
+
+MAX_DEPTH = 12  # how far into a product a factor is looked for
+MAX_CANDIDATES = 4  # vanishing arguments remembered for each node
+MAX_GUARD_WIDTH = 1e-3
+GUARD_AGREEMENT = 1e-5  # a guard further than this from the formula is meant as a change
+
+_ARITHMETIC = ("add", "sub", "neg", "mul", "div")
+
+
+def regularised(values: Values, outputs: Sequence[int], state: Sequence[float]) -> list[int]:
+    """The same equations without removable singularities. `state` is any sensible point."""
+    return values.graph.rewritten(outputs, _Rewriter(values, state).rewrite)
+
+
+class _Rewriter:
+    def __init__(self, values: Values, state: Sequence[float]) -> None:
+        self.values = values
+        self.graph = values.graph
+        self.state = state
+        self.linear = Combinations(values)
+        self._candidates: dict[int, list[int]] = {}
+        self._cancelled: dict[tuple[int, int, bool], int | None] = {}
+
+    def rewrite(self, _: int, node: int) -> int:
+        for _ in range(MAX_CANDIDATES):
+            simpler = self._without_common_zero(node)
+            if simpler is None:
+                break
+            node = simpler
+        if self.graph[node].operation == "div":
+            return self._without_overflow(node)
+        return self._without_guard(node) if self.graph[node].operation == "if" else node
+
+    def _without_common_zero(self, node: int) -> int | None:
+        operation, operands, _ = self.graph[node]
+        arguments = self._vanishing_arguments(node)
+        if operation not in ("mul", "div"):
+            return None
+        # Whether each operand has a zero (True) or a pole (False) at u = 0.
+        patterns = [(True, True)] if operation == "div" else [(True, False), (False, True)]
+        for u in arguments:
+            for first, second in patterns:
+                a = self._cancel(operands[0], u, first)
+                b = None if a is None else self._cancel(operands[1], u, second)
+                if a is not None and b is not None:
+                    return self.graph.apply(operation, a, b)
+        return None
+
+    def _vanishing_arguments(self, node: int, depth: int = 0) -> list[int]:
+        """Each u for which a factor or term of the node is a multiple of exp(u)-1."""
+        if node not in self._candidates:
+            operation, operands, _ = self.graph[node]
+            found = []
+            if vanishing := self._vanishing(node):
+                found = [vanishing[0]]
+            elif operation in _ARITHMETIC and self.graph.varies[node] and depth < MAX_DEPTH:
+                found = [u for n in operands for u in self._vanishing_arguments(n, depth + 1)]
+            self._candidates[node] = list(dict.fromkeys(found))[:MAX_CANDIDATES]
+        return self._candidates[node]
+
+    def _vanishing(self, node: int) -> tuple[int, int] | None:
+        """u and f such that the node is f·(exp(u)-1), if it has that form."""
+        graph = self.graph
+        operation, operands, _ = graph[node]
+        if operation in ("sinh", "tanh") and graph.varies[node]:
+            double = graph.add(operands[0], operands[0])
+            if operation == "tanh":
+                return double, graph.div(ONE, graph.add(graph.apply("exp", double), ONE))
+            return double, graph.mul(graph.number(0.5), graph.apply("exp", graph.neg(operands[0])))
+        if operation not in ("add", "sub") or len(terms := self.linear[node]) != 2:
+            return None
+        low, high = sorted(terms)
+        below, above = self._exponent(low), self._exponent(high)
+        if below is None or above is None:
+            return None
+        if not math.isclose(self.values[terms[low]], -self.values[terms[high]], rel_tol=ROUNDING):
+            return None
+        return graph.sub(above, below), graph.mul(terms[high], low)
+
+    def _exponent(self, node: int) -> int | None:
+        if self.graph[node].operation == "exp":
+            return self.graph[node].operands[0]
+        return ZERO if node == ONE else None
+
+    def _cancel(self, node: int, u: int, zero: bool, depth: int = 0) -> int | None:
+        """node/u if the node has a zero at u = 0, or node·u if it has a pole; else None."""
+        if depth > MAX_DEPTH or not self.graph.varies[node]:
+            return None
+        if (node, u, zero) not in self._cancelled:
+            whole = self._over(node, u) if zero else None
+            self._cancelled[node, u, zero] = (
+                self._cancel_inside(node, u, zero, depth + 1) if whole is None else whole
+            )
+        return self._cancelled[node, u, zero]
+
+    def _over(self, node: int, u: int) -> int | None:
+        graph = self.graph
+        vanishing = self._vanishing(node)
+        if vanishing is None:
+            return self.linear.ratio(node, u)
+        argument, factor = vanishing
+        ratio = self.linear.ratio(argument, u)
+        if ratio is None:
+            return None
+        exprel = graph.apply("exprel", argument, graph.apply("exp", argument))
+        return graph.mul(graph.mul(ratio, factor), exprel)
+
+    def _cancel_inside(self, node: int, u: int, zero: bool, depth: int) -> int | None:
+        operation, operands, _ = self.graph[node]
+        if operation in ("add", "sub", "neg"):
+            terms = [self._cancel(operand, u, zero, depth) for operand in operands]
+            done = [term for term in terms if term is not None]
+            return self.graph.apply(operation, *done) if len(done) == len(terms) else None
+        if operation in ("mul", "div"):
+            a, b = operands
+            if (first := self._cancel(a, u, zero, depth)) is not None:
+                return self.graph.apply(operation, first, b)
+            if (second := self._cancel(b, u, zero == (operation == "mul"), depth)) is not None:
+                return self.graph.apply(operation, a, second)
+        return None
+
+    def _without_overflow(self, node: int) -> int:
+        """Write exp(u)/(c + k·exp(u)) as 1/(c·exp(-u) + k), which is never ∞/∞."""
+        graph = self.graph
+        top, bottom = graph[node].operands
+        terms = self.linear[bottom]
+        growth = max(terms)
+        if terms.keys() != {ONE, growth} or graph[growth].operation != "exp":
+            return node
+        above = self.linear[top]
+        if above.keys() == {ONE, growth} and not self._vanishing(bottom):
+            rest, factor = above[ONE], above[growth]
+        elif (cancelled := self._cancel(top, growth, True)) is not None:
+            rest, factor = ZERO, cancelled
+        else:
+            return node
+        decay = graph.apply("exp", graph.neg(graph[growth].operands[0]))
+        flipped = graph.add(graph.mul(terms[ONE], decay), terms[growth])
+        return graph.add(graph.div(rest, bottom), graph.div(factor, flipped))
+
+    def _without_guard(self, node: int) -> int:
+        """Drop the test in if(abs(u)<1e-7)then(1)else(u/(exp(u)-1)), which spoils the slope."""
+        graph = self.graph
+        condition, *branches = graph[node].operands
+        guard = self._guard(condition)
+        if guard is None:
+            return node
+        argument, width, true_inside = guard
+        patch, formula = branches if true_inside else branches[::-1]
+        terms = self.linear[argument]
+        variable = max(terms)
+        if terms.keys() - {ONE} != {variable} or graph[variable].operation != "input":
+            return node
+        slope, offset = self.values[terms[variable]], self.values[terms.get(ONE, ZERO)]
+        if slope == 0 or not self._is_regularised(formula):
+            return node
+        for edge in (-width, 0.0, width):
+            state = list(self.state)
+            state[int(graph[variable].value)] = (edge - offset) / slope
+            at = Values(graph, self.values.parameters, state)
+            if not (at[patch] and math.isclose(at[patch], at[formula], rel_tol=GUARD_AGREEMENT)):
+                return node
+        return formula
+
+    def _is_regularised(self, formula: int) -> bool:
+        graph = self.graph
+        near = [formula]
+        for _ in range(MAX_DEPTH):
+            if any(graph[node].operation == "exprel" for node in near):
+                return True
+            near = list({operand for node in near for operand in graph[node].operands})
+        return False
+
+    def _guard(self, condition: int) -> tuple[int, float, bool] | None:
+        """For a test of |u| against a small width: u, the width, and its truth inside."""
+        graph = self.graph
+        operation, operands, _ = graph[condition]
+        if operation in ("eq", "ne"):
+            return graph.sub(*operands), 0.0, operation == "eq"
+        if operation not in ("lt", "le", "gt", "ge"):
+            return None
+        smaller, larger = operands if operation in ("lt", "le") else operands[::-1]
+        for size, width, inside in ((smaller, larger, True), (larger, smaller, False)):
+            is_small = not graph.varies[width] and 0 <= self.values[width] <= MAX_GUARD_WIDTH
+            if graph[size].operation == "abs" and is_small:
+                return graph[size].operands[0], self.values[width], inside
+        return None

@@ -1,0 +1,222 @@
+"""The statements of an .ode file, read line by line into a document."""
+
+from __future__ import annotations
+
+import re
+
+from reset_core.errors import ModelError
+from reset_core.models.document import Definition, Document, Value
+from reset_core.models.formulas import parse_formula
+from reset_core.models.indexing import Line, written_out
+from reset_core.models.limits import MAX_VARIABLES
+from reset_core.models.operations import FUNCTIONS
+from reset_core.models.source import NAME, Span, logical_lines, quote
+from reset_core.models.values import entries, read_value
+
+_COMMAND = re.compile(rf"({NAME})(?:$| +(?=[^ ='(/]))")
+_EQUATION = re.compile(rf"({NAME}) *'|[dD]({NAME}) */ *[dD]({NAME})")
+_INITIAL = re.compile(rf"({NAME}) *\( *0 *\)")
+_FUNCTION = re.compile(rf"({NAME}) *\(( *{NAME} *(?:, *{NAME} *)*)\)")
+_FIXED = re.compile(rf"(!?) *({NAME})")
+_MAP = re.compile(rf"{NAME} *\( *[tT] *\+ *1 *\)")
+_SET = re.compile(r"([^ {]+) *\{([^}]*)\}?")
+
+_IS_A_MAP = "This is a map in discrete time, which is not supported; give differential equations."
+_IS_ALGEBRAIC = "Algebraic equations are not supported; solve for the unknown by hand."
+_UNSUPPORTED = {
+    "wiener": "Noise (wiener) is not supported; remove it to study the deterministic model.",
+    "global": "Events that reset the state (global) are not supported; use a smooth model.",
+    "markov": "Markov variables (markov) are not supported; use their mean rate equations.",
+    "table": "Tables (table) are not supported; write the function as a formula.",
+    "volterra": "Integral (Volterra) equations are not supported; give differential equations.",
+    "special": "Network operators (special) are not supported; write the sums out.",
+    "solve": _IS_ALGEBRAIC,
+    "export": "Compiled libraries (export) are not supported; write the equations in the file.",
+}
+
+
+def read_document(text: str) -> Document:
+    document = Document()
+    for line in written_out(logical_lines(text, document.warnings), document.warnings):
+        if _ends_file(document, line.code):
+            break
+        if line.code.text:
+            _read_statement(document, line)
+        else:
+            _check_comment(document, line.comment)
+    method = document.options.get("meth")
+    if method is not None and method.key.startswith("d"):
+        raise method.error(_IS_A_MAP)
+    if not document.equations:
+        raise ModelError("The model has no differential equation; add one such as x'=-x.", 1, 1)
+    return document
+
+
+def _ends_file(document: Document, code: Span) -> bool:
+    command = _COMMAND.match(code.key)
+    if command is None or not command[1].startswith("d"):
+        return False
+    if command[1] not in ("d", "done") and not document.equations:
+        raise code.error("XPP ends the file at a word that starts with d; put # before this line.")
+    if command[1] not in ("d", "done"):
+        cause = "As in XPP, a word that starts with d ends the file. Put # before a comment."
+        document.warnings.append(code.warning(cause))
+    return True
+
+
+def _check_comment(document: Document, comment: Span) -> None:
+    if comment.key.startswith("#include "):
+        raise comment.error("#include is not supported; paste that file's text in its place.")
+    if re.match(rf"%{NAME}' *=", comment.text):
+        cause = "This line is a comment here, but XPP integrates it as an equation. Use #."
+        document.warnings.append(comment.warning(cause))
+
+
+def _read_statement(document: Document, line: Line) -> None:
+    code = line.code
+    if code.text.startswith("@"):
+        _read_options(document, code[1:])
+    elif command := _COMMAND.match(code.text):
+        _read_command(document, code.group(command, 1), code[command.end() :], line.comment)
+    elif "=" in code.text:
+        cut = code.text.index("=")
+        _read_definition(document, code[:cut].strip(), code[cut + 1 :].strip(), line.in_array)
+    elif re.match(r"[0-9]+\b", code.text) and not (document.equations or document.parameters):
+        raise code.error(
+            "This is XPP's obsolete old format, which starts with the dimension. "
+            "Rewrite the equations as x'=…"
+        )
+    elif not re.match(r"b(dry|ndry)? ", code.key):
+        raise code.error(
+            "This line has no “=”. Write an equation as x'=…, start a comment with #, "
+            "or end the line before with \\ to continue it."
+        )
+
+
+def _read_command(document: Document, word: Span, rest: Span, comment: Span) -> None:
+    for keyword, cause in _UNSUPPORTED.items():
+        if word.key != "s" and (keyword.startswith(word.key) or word.key.startswith(keyword[:4])):
+            raise word.error(cause)
+    if word.key[0] in "pn":
+        _read_constants(document, word, rest)
+        document.commented.update(name.key for name, value in entries(comment) if value.text)
+    elif word.key[0] == "i":
+        for name, value in entries(rest):
+            name = _name(name[:-3] if name.text.endswith("(0)") else name)
+            document.initial[name.key] = Value(name, read_value(name, value, document.warnings))
+    elif word.key.startswith("au"):
+        _read_auxiliary(document, rest)
+    elif word.key.startswith("se") and (match := _SET.match(rest.text)):
+        document.sets[match[1]] = list(entries(rest.group(match, 2)))
+    elif word.key not in ("b", "bdry", "bndry", "boundary", "only"):
+        cause = f"{quote(word.text)} is not a known statement, so this line is ignored."
+        document.warnings.append(word.warning(f"{cause} Put # before a comment."))
+
+
+def _read_constants(document: Document, word: Span, rest: Span) -> None:
+    table = document.parameters if word.key[0] == "p" else document.numbers
+    for name, value in entries(rest):
+        if name.text != ";":
+            key = _new_key(document, _name(name))
+            table[key] = Value(name, read_value(name, value, document.warnings))
+
+
+def _read_auxiliary(document: Document, rest: Span) -> None:
+    cut = rest.text.find("=")
+    if cut < 1:
+        raise rest.error("An auxiliary quantity needs a name and a formula, as in aux total=x+y.")
+    formula = parse_formula(rest[cut + 1 :], document.warnings)
+    document.auxiliaries.append(Definition(rest[:cut].strip(), formula))
+
+
+def _read_options(document: Document, rest: Span) -> None:
+    for name, value in entries(rest):
+        key = {"method": "meth", "xplot": "xp", "yplot": "yp"}.get(name.key, name.key)
+        if key == "fold":
+            cause = "Unlike XPP, this program does not fold angles. Use their sine and cosine."
+            document.warnings.append(name.warning(cause))
+        elif key in ("total", "meth") and not _is_tidy_option(rest, name, value):
+            cause = f"As in XPP, this is ignored: write “@ {key}=…”, with a space only after @."
+            document.warnings.append(name.warning(cause))
+        else:
+            document.options[key] = value
+
+
+def _is_tidy_option(rest: Span, name: Span, value: Span) -> bool:
+    return name.place != rest.place and f"{name.text}={value.text}" in rest.text
+
+
+def _read_definition(document: Document, left: Span, right: Span, in_array: bool) -> None:
+    if match := _EQUATION.fullmatch(left.text):
+        _read_equation(document, left, match, right)
+    elif match := _INITIAL.fullmatch(left.text):
+        name = left.group(match, 1)
+        # XPP works out a formula for the members of an array, and for no other variable.
+        document.initial[name.key] = (
+            Definition(name, parse_formula(right, document.warnings))
+            if in_array
+            else Value(name, read_value(name, right, document.warnings))
+        )
+    elif match := _FUNCTION.fullmatch(left.text):
+        _read_function(document, left.group(match, 1), match[2], right)
+    elif match := _FIXED.fullmatch(left.text):
+        name = left.group(match, 2)
+        table = document.derived if match[1] else document.fixed
+        table[_new_key(document, name)] = Definition(name, parse_formula(right, document.warnings))
+    elif _MAP.fullmatch(left.text):
+        raise left.error(_IS_A_MAP)
+    elif left.text == "0":
+        raise left.error(_IS_ALGEBRAIC)
+    elif left.text.endswith(("''", '"')):
+        raise left.error("Second derivatives are not supported; write x'=v and v'=… instead.")
+    else:
+        raise left.error(
+            f"{quote(left.text)} cannot stand before “=”. "
+            "Write x'=…, dx/dt=…, x(0)=…, f(x)=… or name=…"
+        )
+
+
+def _read_equation(document: Document, left: Span, match: re.Match[str], right: Span) -> None:
+    name = left.group(match, 1 if match[1] else 2)
+    if match[3] not in (None, "t", "T"):
+        document.warnings.append(left.warning("As in XPP, this is a derivative in time, d/dt."))
+    if len(document.equations) == MAX_VARIABLES:
+        raise name.error(f"The model is over the limit of {MAX_VARIABLES} variables; reduce it.")
+    key = _new_key(document, name)
+    document.equations[key] = Definition(name, parse_formula(right, document.warnings))
+
+
+def _read_function(document: Document, name: Span, listed: str, right: Span) -> None:
+    arguments = tuple(argument.strip() for argument in listed.lower().split(","))
+    if name.key in (*FUNCTIONS, "if", "sum", "not"):
+        raise name.error(f"{quote(name.text)} is a built-in function; choose another name.")
+    if name.key in document.functions:
+        raise _declared_twice(name, document.functions[name.key].name)
+    if len(set(arguments)) < len(arguments):
+        raise name.error(f"Two arguments of {quote(name.text)} have the same name; rename one.")
+    formula = parse_formula(right, document.warnings)
+    document.functions[name.key] = Definition(name, formula, arguments)
+
+
+def _name(span: Span) -> Span:
+    if not re.fullmatch(NAME, span.text):
+        raise span.error(
+            f"A name should stand here, not {quote(span.text or '=')}. Write the list as "
+            "a=1.5, b=2, with plain numbers, and put # before a comment."
+        )
+    return span
+
+
+def _new_key(document: Document, name: Span) -> str:
+    if name.key in ("t", "pi", "not"):
+        raise name.error(f"{quote(name.text)} has a meaning of its own; choose another name.")
+    if earlier := document.declaration(name.key):
+        raise _declared_twice(name, earlier)
+    return name.key
+
+
+def _declared_twice(name: Span, earlier: Span) -> ModelError:
+    return name.error(
+        f"{quote(name.text)} is already declared on line {earlier.place[0]}, and letter case "
+        "does not count. Rename or remove one of them."
+    )

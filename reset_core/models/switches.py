@@ -1,0 +1,140 @@
+"""What remains of the equations when terms that a parameter switches off are left out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from reset_core.errors import ModelError
+from reset_core.models.expansion import Expander
+from reset_core.models.graph import ONE, Graph, Values
+from reset_core.models.operations import JUMPS, KINKS, evaluate
+from reset_core.models.source import quote
+
+MAX_SWITCHES_TRIED = 40  # each trial walks the whole graph
+
+
+class Remainder:
+    """The nodes that still vary, and still matter, for given values of the parameters."""
+
+    def __init__(self, values: Values, outputs: Sequence[int]) -> None:
+        self.graph = graph = values.graph
+        self.constant: dict[int, float] = {}
+        self.chosen: dict[int, int] = {}  # the branch of each `if` whose condition is constant
+        for node in graph.needed(outputs):
+            if graph.varies[node]:
+                self._fold(node)
+            else:
+                self.constant[node] = values[node]
+        needed = graph.needed(outputs, self._operands)
+        self.live = [node for node in needed if node not in self.constant]
+
+    def _fold(self, node: int) -> None:
+        operation, operands, _ = self.graph[node]
+        known = [self.constant.get(operand) for operand in operands]
+        numbers = [number for number in known if number is not None]
+        if operation == "if" and known[0] is not None:
+            self.chosen[node] = branch = operands[1 if known[0] else 2]
+            if branch in self.constant:
+                self.constant[node] = self.constant[branch]
+        elif operands and len(numbers) == len(operands):
+            self.constant[node] = evaluate(operation, numbers)
+        elif (operation in ("mul", "and") and 0 in known) or (operation == "div" and known[0] == 0):
+            self.constant[node] = 0.0
+        elif operation == "if" and known[1] is not None and known[1] == known[2]:
+            self.constant[node] = known[1]
+
+    def _operands(self, node: int) -> Sequence[int]:
+        if node in self.constant:
+            return ()
+        return [self.chosen[node]] if node in self.chosen else self.graph[node].operands
+
+    def _operations(self) -> set[str]:
+        return {self.graph[node].operation for node in self.live if node not in self.chosen}
+
+    @property
+    def forced(self) -> bool:
+        return "time" in self._operations()
+
+    @property
+    def piecewise(self) -> bool:
+        return bool(self._operations() & (JUMPS | KINKS))
+
+    @property
+    def jumps(self) -> bool:
+        return bool(self._operations() & JUMPS)
+
+
+def without_time(expander: Expander, values: Values, outputs: list[int]) -> list[int]:
+    """The equations with their switched-off stimuli removed. Raises if time still matters."""
+    graph = expander.graph
+    timed = _depending_on_time(graph, outputs)
+    if not timed:
+        return outputs
+    remainder = Remainder(values, outputs)
+    if remainder.forced:
+        first = next(graph[node] for node in remainder.live if graph[node].operation == "time")
+        names = [entry.name.text for entry in expander.document.parameters.values()]
+        raise ModelError(
+            "The equations depend on the time t, but a phase needs an autonomous model, without "
+            f"forcing. {_advice(values, outputs, timed, names)}",
+            *expander.time_places[int(first.value)],
+        )
+    # Any time will do for what is multiplied by 0, but its value must not be NaN or infinite.
+    return graph.rewritten(outputs, lambda old, new: _timeless(remainder, timed, old, new))
+
+
+def _timeless(remainder: Remainder, timed: set[int], old: int, new: int) -> int:
+    graph = remainder.graph
+    if graph[old].operation == "time":
+        return ONE
+    return graph.number(0) if old in timed and remainder.constant.get(old) == 0 else new
+
+
+def _depending_on_time(graph: Graph, outputs: list[int]) -> set[int]:
+    timed: set[int] = set()
+    for node in graph.needed(outputs):
+        if graph[node].operation == "time" or not timed.isdisjoint(graph[node].operands):
+            timed.add(node)
+    return timed
+
+
+def _advice(values: Values, outputs: list[int], timed: set[int], names: list[str]) -> str:
+    """Name parameters that switch the forcing off and take least of the model with them."""
+    graph = values.graph
+
+    def remainder(zeroed: Sequence[int]) -> Remainder:
+        changed = [0.0 if i in zeroed else value for i, value in enumerate(values.parameters)]
+        return Remainder(Values(graph, changed), outputs)
+
+    def setting(indices: Sequence[int], word: str) -> str:
+        listed = f" {word} ".join(quote(names[index]) for index in indices)
+        return f"Set {listed} to 0 to switch it off."
+
+    candidates = _possible_switches(graph, timed)[:MAX_SWITCHES_TRIED]
+    kept = {
+        index: len(set(trial.live) - timed)
+        for index in candidates
+        if not (trial := remainder([index])).forced
+    }
+    if kept:
+        return setting(sorted(i for i in kept if kept[i] == max(kept.values()))[:3], "or")
+    if remainder(candidates).forced:
+        return "Remove the terms with t, or multiply them by a parameter that is 0."
+    for index in candidates[::-1]:
+        others = [other for other in candidates if other != index]
+        candidates = candidates if remainder(others).forced else others
+    return setting(sorted(candidates), "and")
+
+
+def _possible_switches(graph: Graph, timed: set[int]) -> list[int]:
+    """The parameters in the factors and conditions of timed terms, innermost first."""
+    found: dict[int, None] = {}
+
+    def unseen(node: int) -> Sequence[int]:
+        return () if node in found else graph[node].operands
+
+    for node in sorted(timed):
+        if graph[node].operation in ("mul", "div", "and", "if"):
+            beside = [operand for operand in graph[node].operands if operand not in timed]
+            found |= dict.fromkeys(graph.needed(beside, unseen))
+    return [int(graph[node].value) for node in found if graph[node].operation == "parameter"]
