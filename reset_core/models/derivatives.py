@@ -131,5 +131,6 @@ _SLOPES: dict[str, Callable[[Graph, int, int], int]] = {
     "tanh": lambda g, x, y: g.sub(ONE, g.mul(y, y)),
     "erf": lambda g, x, y: _bell(g, x, 1),
     "erfc": lambda g, x, y: _bell(g, x, -1),
+    "magnitude": lambda g, x, y: g.apply("sign", x),
     "abs": lambda g, x, y: g.apply("sign", x),
 }

@@ -31,7 +31,12 @@ _DOUBLE = ir.DoubleType()
 _INTEGER = ir.IntType(32)
 _ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
 _ORDERED = {"lt": "<", "gt": ">", "le": "<=", "ge": ">=", "eq": "=="}
-_INTRINSICS = {"abs": "llvm.fabs", "flr": "llvm.floor", "sqrt": "llvm.sqrt"}
+_INTRINSICS = {
+    "abs": "llvm.fabs",
+    "magnitude": "llvm.fabs",
+    "flr": "llvm.floor",
+    "sqrt": "llvm.sqrt",
+}
 
 Value = Any  # of LLVM
 

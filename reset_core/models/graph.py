@@ -165,6 +165,8 @@ def _simpler_product(graph: Graph, a: int, b: int) -> int | None:
 def _simpler_quotient(graph: Graph, a: int, b: int) -> int | None:
     if a == ZERO or b == ONE:
         return a
+    if graph[b].operation == "exp" and graph.varies[b]:
+        return graph.mul(a, graph.apply("exp", graph.neg(graph[b].operands[0])))
     return graph.mul(a, graph.div(ONE, b)) if graph.varies[a] and not graph.varies[b] else None
 
 
@@ -178,8 +180,6 @@ def _simpler_power(graph: Graph, base: int, exponent: int) -> int | None:
     power = graph.literal(exponent)
     if power == 0.5:
         return graph.apply("sqrt", base)
-    if power is None and graph.varies[exponent] and (graph.literal(base) or 0) > 0:
-        return graph.apply("exp", graph.mul(graph.apply("log", base), exponent))
     if power is None or not power.is_integer() or abs(power) > MAX_PRODUCT_POWER:
         return None
     product = ONE

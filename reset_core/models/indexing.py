@@ -13,6 +13,7 @@ _RANGE = re.compile(r"\[ *([0-9]{1,9}) *\.\. *([0-9]{1,9}) *\]")
 _BLOCK = re.compile(rf"% *{_RANGE.pattern}")
 _BRACKETS = re.compile(r"\[([^][]*)\]")
 _INDEX = re.compile(r"j(?:([-+*])([0-9]{1,9}))?|(-?[0-9]{1,9})")
+_POWER = re.compile(r" *(\^|\*\*)")
 _INTEGRAL = re.compile(r"\bint *[\[{]", re.IGNORECASE)
 
 
@@ -21,7 +22,7 @@ class Line(NamedTuple):
 
     code: Span
     comment: Span
-    in_array: bool = False
+    has_range: bool = False
 
 
 def written_out(lines: Iterator[Span], warnings: list[ModelWarning]) -> Iterator[Line]:
@@ -34,7 +35,7 @@ def written_out(lines: Iterator[Span], warnings: list[ModelWarning]) -> Iterator
                 f"Written out, the arrays are over the limit of {MAX_FILE_SIZE:,} characters; "
                 "make them smaller."
             )
-        yield Line(_indexed(line.code, index, warnings), line.comment, index is not None)
+        yield line._replace(code=_indexed(line.code, index, warnings))
 
 
 def _members(lines: Iterator[Span]) -> Iterator[tuple[Line, int | None]]:
@@ -44,7 +45,7 @@ def _members(lines: Iterator[Span]) -> Iterator[tuple[Line, int | None]]:
             body = _block_body(span, lines)
             yield from ((member, j) for j in _indices(span, block) for member in body)
         elif array := _RANGE.search(line.code.text):
-            bare = Line(line.code, line.comment[:0])
+            bare = Line(line.code, line.comment[:0], has_range=True)
             yield from ((bare, j) for j in _indices(line.code, array))
         else:
             yield line, None
@@ -94,7 +95,10 @@ def _indexed(code: Span, j: int | None, warnings: list[ModelWarning]) -> Span:
         in_name = re.match(r"\w", code.text[match.start() - 1 : match.start()])
         if index < 0 and in_name:
             raise brackets.error(f"This index is {index} for j={j}; start the array later.")
-        digits = str(index) if index >= 0 else f"({index})"
+        if index < 0 and _POWER.match(code.text, match.end()):
+            cause = "As in XPP, a negative index is pasted in as text, and -2^2 is -4."
+            warnings.append(brackets.warning(f"{cause} Put round brackets around it."))
+        digits = str(index)
         parts += [code[done : match.start()], Span(digits, (brackets.place,) * (len(digits) + 1))]
         done = match.end()
     return join([*parts, code[done:]])

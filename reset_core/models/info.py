@@ -12,10 +12,11 @@ from reset_core.models.document import Definition
 from reset_core.models.expansion import Expander
 from reset_core.models.formulas import parse_formula
 from reset_core.models.graph import Values
+from reset_core.models.limits import MAX_FAULTY_NOTES, MAX_NOTES
 from reset_core.models.names import check_definition
-from reset_core.models.source import Span, clean, physical_lines, quote, suggest
+from reset_core.models.source import ModelWarning, Span, clean, physical_lines, quote, suggest
 
-_NOTE = re.compile(r" *#: *(\w+)(?: +(\w+))? *= *")
+_NOTE = re.compile(r"#: *(\w+)(?: +(\w+))? *= *")
 _TEXTS = ("title", "description", "credit", "time")
 _SIZES = ("amplitude", "duration", "largest")
 _KEYS = (*_TEXTS, *_SIZES, "unit", "range", "axes", "direction", "pulse")
@@ -58,14 +59,19 @@ class ModelInfo:
 def read_info(text: str, name: str, expander: Expander, values: Values) -> ModelInfo:
     """A faulty note gives only a warning, since the equations are sound without it."""
     notes = _Notes(expander, values)
-    for number, line in enumerate(physical_lines(text), 1):
-        if line.lstrip().startswith("#:"):
-            span = clean(line, number)
-            try:
-                notes.read(span, line)
-            except ModelError as error:
-                cause = f"This note is ignored. {error.cause}"
-                expander.document.warnings.append(span.strip().warning(cause))
+    lines = enumerate(physical_lines(text), 1)
+    noted = [(number, line) for number, line in lines if line.lstrip().startswith("#:")]
+    faults: list[ModelWarning] = []
+    for count, (number, line) in enumerate(noted):
+        span = clean(line, number).strip()
+        if count == MAX_NOTES or len(faults) == MAX_FAULTY_NOTES:
+            faults.append(span.warning("There are too many notes; from here on they are ignored."))
+            break
+        try:
+            notes.read(span, line)
+        except ModelError as error:
+            faults.append(span.warning(f"This note is ignored. {error.cause}"))
+    expander.document.warnings += faults
     return notes.info(name)
 
 

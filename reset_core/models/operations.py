@@ -54,6 +54,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "and": lambda a, b: a != 0 and b != 0,
     "or": lambda a, b: a != 0 or b != 0,
     "if": lambda condition, a, b: a if condition != 0 else b,
+    "magnitude": np.abs,  # |u| inside an even function, where it leaves no kink
     "exprel": lambda u, _: np.expm1(u) / u if u else 1.0,
     "erf": _special("erf"),
     "erfc": _special("erfc"),

@@ -41,9 +41,22 @@ class _Rewriter:
             if simpler is None:
                 break
             node = simpler
-        if self.graph[node].operation == "div":
-            return self._without_overflow(node)
-        return self._without_guard(node) if self.graph[node].operation == "if" else node
+        match self.graph[node].operation:
+            case "div":
+                return self._without_overflow(node)
+            case "if":
+                return self._without_guard(node)
+            case "pow":
+                return self._as_exponential(node)
+        return node
+
+    def _as_exponential(self, node: int) -> int:
+        """Write e^u, with any positive constant for e, as an exponential."""
+        graph = self.graph
+        base, exponent = graph[node].operands
+        if graph.varies[base] or not 0 < self.values[base] < math.inf:
+            return node
+        return graph.apply("exp", graph.mul(graph.apply("log", base), exponent))
 
     def _without_common_zero(self, node: int) -> int | None:
         operation, operands, _ = self.graph[node]
@@ -73,23 +86,44 @@ class _Rewriter:
         return self._candidates[node]
 
     def _vanishing(self, node: int) -> tuple[int, int] | None:
-        """u and f such that the node is f·(exp(u)-1), if it has that form."""
+        """u and node/u, if the node is a multiple of exp(u)-1, sinh(u) or tanh(u)."""
         graph = self.graph
         operation, operands, _ = graph[node]
         if operation in ("sinh", "tanh") and graph.varies[node]:
-            double = graph.add(operands[0], operands[0])
-            if operation == "tanh":
-                return double, graph.div(ONE, graph.add(graph.apply("exp", double), ONE))
-            return double, graph.mul(graph.number(0.5), graph.apply("exp", graph.neg(operands[0])))
-        if operation not in ("add", "sub") or len(terms := self.linear[node]) != 2:
+            return operands[0], self._hyperbolic_quotient(operation, operands[0])
+        pair = self._two_exponentials(node) if operation in ("add", "sub") else None
+        if pair is None:
+            return None
+        low, high, u = pair
+        terms = self.linear[node]
+        balance = graph.neg(graph.div(terms[high], terms[low]))
+        if not self.values[terms[low]] * self.values[terms[high]] < 0:
+            return None
+        if not math.isclose(self.values[balance], 1, rel_tol=ROUNDING):
+            u = graph.add(u, graph.apply("log", balance))
+        return u, graph.mul(graph.mul(graph.neg(terms[low]), low), self._exprel(u))
+
+    def _hyperbolic_quotient(self, operation: str, u: int) -> int:
+        """sinh(u)/u or tanh(u)/u. Both are even, so they are smooth in spite of the |u|."""
+        graph = self.graph
+        size = graph.apply("magnitude", u)
+        decay = graph.mul(graph.number(-2), size)
+        if operation == "sinh":
+            return graph.mul(graph.apply("exp", size), self._exprel(decay))
+        scale = graph.div(graph.number(2), graph.add(ONE, graph.apply("exp", decay)))
+        return graph.mul(scale, self._exprel(decay))
+
+    def _exprel(self, u: int) -> int:
+        return self.graph.apply("exprel", u, self.graph.apply("exp", u))
+
+    def _two_exponentials(self, node: int) -> tuple[int, int, int] | None:
+        """exp(a), exp(b) and b-a, if the node is a combination of these two. a may be 0."""
+        terms = self.linear[node]
+        if len(terms) != 2:
             return None
         low, high = sorted(terms)
-        below, above = self._exponent(low), self._exponent(high)
-        if below is None or above is None:
-            return None
-        if not math.isclose(self.values[terms[low]], -self.values[terms[high]], rel_tol=ROUNDING):
-            return None
-        return graph.sub(above, below), graph.mul(terms[high], low)
+        a, b = self._exponent(low), self._exponent(high)
+        return None if a is None or b is None else (low, high, self.graph.sub(b, a))
 
     def _exponent(self, node: int) -> int | None:
         if self.graph[node].operation == "exp":
@@ -108,16 +142,9 @@ class _Rewriter:
         return self._cancelled[node, u, zero]
 
     def _over(self, node: int, u: int) -> int | None:
-        graph = self.graph
-        vanishing = self._vanishing(node)
-        if vanishing is None:
-            return self.linear.ratio(node, u)
-        argument, factor = vanishing
+        argument, quotient = self._vanishing(node) or (node, ONE)
         ratio = self.linear.ratio(argument, u)
-        if ratio is None:
-            return None
-        exprel = graph.apply("exprel", argument, graph.apply("exp", argument))
-        return graph.mul(graph.mul(ratio, factor), exprel)
+        return None if ratio is None else self.graph.mul(ratio, quotient)
 
     def _cancel_inside(self, node: int, u: int, zero: bool, depth: int) -> int | None:
         operation, operands, _ = self.graph[node]
@@ -137,20 +164,19 @@ class _Rewriter:
         """Write exp(u)/(c + k·exp(u)) as 1/(c·exp(-u) + k), which is never ∞/∞."""
         graph = self.graph
         top, bottom = graph[node].operands
-        terms = self.linear[bottom]
-        growth = max(terms)
-        if terms.keys() != {ONE, growth} or graph[growth].operation != "exp":
+        pair = self._two_exponentials(bottom)
+        if pair is None or self._vanishing(bottom):
             return node
-        above = self.linear[top]
-        if above.keys() == {ONE, growth} and not self._vanishing(bottom):
-            rest, factor = above[ONE], above[growth]
-        elif (cancelled := self._cancel(top, growth, True)) is not None:
-            rest, factor = ZERO, cancelled
-        else:
-            return node
-        decay = graph.apply("exp", graph.neg(graph[growth].operands[0]))
-        flipped = graph.add(graph.mul(terms[ONE], decay), terms[growth])
-        return graph.add(graph.div(rest, bottom), graph.div(factor, flipped))
+        low, high, u = pair
+        above, below = self.linear[top], self.linear[bottom]
+        if above.keys() != {low, high}:
+            shares = {term: self._cancel(top, term, True) for term in (low, high) if term != ONE}
+            above = dict([(term, k) for term, k in shares.items() if k is not None][:1])
+        total = ZERO
+        for term, other, exponent in ((low, high, u), (high, low, graph.neg(u))):
+            rest = graph.mul(below[other], graph.apply("exp", exponent))
+            total = graph.add(total, graph.div(above.get(term, ZERO), graph.add(below[term], rest)))
+        return total if above else node
 
     def _without_guard(self, node: int) -> int:
         """Drop the test in if(abs(u)<1e-7)then(1)else(u/(exp(u)-1)), which spoils the slope."""

@@ -103,7 +103,9 @@ def quote(text: str) -> str:
 def suggest(name: str, names: Iterable[str], otherwise: str) -> str:
     """A sentence that offers the nearest of `names`, or `otherwise` if none is near."""
     by_key = {known.lower(): known for known in names if len(known) < 100}
-    nearest = difflib.get_close_matches(name.lower()[:100], by_key, n=1)
+    typed = name.lower()[:100]
+    swapped = [key for key in by_key if sorted(key) == sorted(typed)]
+    nearest = swapped or difflib.get_close_matches(typed, by_key, n=1)
     return f"Did you mean {quote(by_key[nearest[0]])}?" if nearest else otherwise
 
 

@@ -8,7 +8,7 @@ from reset_core.errors import ModelError
 from reset_core.models.document import Definition, Document, Value
 from reset_core.models.formulas import parse_formula
 from reset_core.models.indexing import Line, written_out
-from reset_core.models.limits import MAX_VARIABLES
+from reset_core.models.limits import MAX_PARAMETERS, MAX_VARIABLES
 from reset_core.models.operations import FUNCTIONS
 from reset_core.models.source import NAME, Span, logical_lines, quote
 from reset_core.models.values import entries, read_value
@@ -20,6 +20,7 @@ _FUNCTION = re.compile(rf"({NAME}) *\(( *{NAME} *(?:, *{NAME} *)*)\)")
 _FIXED = re.compile(rf"(!?) *({NAME})")
 _MAP = re.compile(rf"{NAME} *\( *[tT] *\+ *1 *\)")
 _SET = re.compile(r"([^ {]+) *\{([^}]*)\}?")
+_SYNONYMS = {"xplot": "xp", "yplot": "yp"}
 
 _IS_A_MAP = "This is a map in discrete time, which is not supported; give differential equations."
 _IS_ALGEBRAIC = "Algebraic equations are not supported; solve for the unknown by hand."
@@ -80,7 +81,7 @@ def _read_statement(document: Document, line: Line) -> None:
         _read_command(document, code.group(command, 1), code[command.end() :], line.comment)
     elif "=" in code.text:
         cut = code.text.index("=")
-        _read_definition(document, code[:cut].strip(), code[cut + 1 :].strip(), line.in_array)
+        _read_definition(document, code[:cut].strip(), code[cut + 1 :].strip(), line.has_range)
     elif re.match(r"[0-9]+\b", code.text) and not (document.equations or document.parameters):
         raise code.error(
             "This is XPP's obsolete old format, which starts with the dimension. "
@@ -101,9 +102,7 @@ def _read_command(document: Document, word: Span, rest: Span, comment: Span) -> 
         _read_constants(document, word, rest)
         document.commented.update(name.key for name, value in entries(comment) if value.text)
     elif word.key[0] == "i":
-        for name, value in entries(rest):
-            name = _name(name[:-3] if name.text.endswith("(0)") else name)
-            document.initial[name.key] = Value(name, read_value(name, value, document.warnings))
+        _read_initial(document, rest)
     elif word.key.startswith("au"):
         _read_auxiliary(document, rest)
     elif word.key.startswith("se") and (match := _SET.match(rest.text)):
@@ -116,9 +115,22 @@ def _read_command(document: Document, word: Span, rest: Span, comment: Span) -> 
 def _read_constants(document: Document, word: Span, rest: Span) -> None:
     table = document.parameters if word.key[0] == "p" else document.numbers
     for name, value in entries(rest):
-        if name.text != ";":
-            key = _new_key(document, _name(name))
-            table[key] = Value(name, read_value(name, value, document.warnings))
+        if len(document.parameters) + len(document.numbers) == MAX_PARAMETERS:
+            raise name.error(f"The model is over the limit of {MAX_PARAMETERS:,} parameters.")
+        if re.fullmatch(NAME, name.text):
+            table[_new_key(document, name)] = Value(
+                name, read_value(name, value, document.warnings)
+            )
+        elif name.text != ";":
+            document.warnings.append(name.warning(_not_a_name(name, "so it is ignored")))
+
+
+def _read_initial(document: Document, rest: Span) -> None:
+    for target, value in entries(rest):
+        name = target[:-3] if target.text.endswith("(0)") else target
+        if not re.fullmatch(NAME, name.text):
+            raise name.error(_not_a_name(name, "so it has no initial value"))
+        document.initial[name.key] = Value(name, read_value(name, value, document.warnings))
 
 
 def _read_auxiliary(document: Document, rest: Span) -> None:
@@ -131,7 +143,7 @@ def _read_auxiliary(document: Document, rest: Span) -> None:
 
 def _read_options(document: Document, rest: Span) -> None:
     for name, value in entries(rest):
-        key = {"method": "meth", "xplot": "xp", "yplot": "yp"}.get(name.key, name.key)
+        key = "meth" if name.key.startswith("meth") else _SYNONYMS.get(name.key, name.key)
         if key == "fold":
             cause = "Unlike XPP, this program does not fold angles. Use their sine and cosine."
             document.warnings.append(name.warning(cause))
@@ -146,15 +158,15 @@ def _is_tidy_option(rest: Span, name: Span, value: Span) -> bool:
     return name.place != rest.place and f"{name.text}={value.text}" in rest.text
 
 
-def _read_definition(document: Document, left: Span, right: Span, in_array: bool) -> None:
+def _read_definition(document: Document, left: Span, right: Span, has_range: bool) -> None:
     if match := _EQUATION.fullmatch(left.text):
         _read_equation(document, left, match, right)
     elif match := _INITIAL.fullmatch(left.text):
         name = left.group(match, 1)
-        # XPP works out a formula for the members of an array, and for no other variable.
+        # XPP works out a formula on a line with a range, and on no other.
         document.initial[name.key] = (
             Definition(name, parse_formula(right, document.warnings))
-            if in_array
+            if has_range
             else Value(name, read_value(name, right, document.warnings))
         )
     elif match := _FUNCTION.fullmatch(left.text):
@@ -198,13 +210,11 @@ def _read_function(document: Document, name: Span, listed: str, right: Span) -> 
     document.functions[name.key] = Definition(name, formula, arguments)
 
 
-def _name(span: Span) -> Span:
-    if not re.fullmatch(NAME, span.text):
-        raise span.error(
-            f"A name should stand here, not {quote(span.text or '=')}. Write the list as "
-            "a=1.5, b=2, with plain numbers, and put # before a comment."
-        )
-    return span
+def _not_a_name(span: Span, consequence: str) -> str:
+    return (
+        f"{quote(span.text or '=')} is not a name, {consequence}. Write the list as a=1.5, b=2, "
+        "with plain numbers, and put # before a comment."
+    )
 
 
 def _new_key(document: Document, name: Span) -> str:

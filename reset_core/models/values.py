@@ -30,7 +30,7 @@ def leading_number(text: str) -> float:
 
 def read_value(name: Span, value: Span, warnings: list[ModelWarning]) -> float:
     """The value as XPP reads it, with a warning if that is not all that was written."""
-    text = re.sub(r"^([-+]) +", r"\1", value.text).rstrip(";")
+    text = value.text.rstrip(";")
     number = leading_number(text)
     if not math.isfinite(number):
         raise value.error(f"{quote(text)} is too large; stay below 1e308.")
