@@ -1,1 +1,45 @@
-"""Phase resetting curves and isochrons by continuation."""
+"""Phase resetting curves and isochrons by continuation.
+
+    model = rc.load_model("fitzhugh-nagumo")
+    cycle = rc.find_cycle(model)
+    curve = rc.ptc(cycle, direction="x", amplitude=0.25)
+
+Only the names exported here are public. They load on first use, so that importing the package
+does not import the compiler.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from reset_core.errors import InputError as InputError
+    from reset_core.errors import ModelError as ModelError
+    from reset_core.errors import NoCycleError as NoCycleError
+    from reset_core.errors import ResetError as ResetError
+    from reset_core.models import load_model as load_model
+    from reset_core.models import parse_model as parse_model
+    from reset_core.phase.calls import amplitude_response as amplitude_response
+    from reset_core.phase.calls import direction_response as direction_response
+    from reset_core.phase.calls import ptc as ptc
+    from reset_core.phase.cycle import find_cycle as find_cycle
+
+_EXPORTS = {
+    "errors": ["InputError", "ModelError", "NoCycleError", "ResetError"],
+    "models": ["load_model", "parse_model"],
+    "phase.calls": ["amplitude_response", "direction_response", "ptc"],
+    "phase.cycle": ["find_cycle"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOMES)  # noqa: PLE0605
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

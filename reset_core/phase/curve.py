@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from reset_core.arrays import Array
+from reset_core.phase import export
 from reset_core.phase.sweep import Abscissa, Sweep
 
 Method = Literal["shooting", "collocation"]
-GapReason = Literal["another attractor", "escape", "phaseless point"]
+GapReason = Literal["another attractor", "escape", "phaseless point", "undefined equations"]
+
+COMMANDS = {"theta_old": "ptc", "amplitude": "amplitude", "angle": "direction"}
 
 
 class Point(NamedTuple):
@@ -92,3 +96,38 @@ class Curve:
     period: float
     seconds: float
     request: dict[str, Any] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        name = self.sweep.abscissa
+        return {
+            **export.header(COMMANDS[name], self.period, self.seconds, self.request),
+            "status": self.status,
+            "message": self.message,
+            "winding": self.winding,
+            "invertible": self.invertible,
+            "error_estimate": self.error_estimate,
+            "extrema": [{"kind": e.kind, name: e.x, "theta_new": e.theta_new} for e in self.extrema],
+            "gaps": [
+                {"from": gap.start, "to": gap.end, "reason": gap.reason, "detail": gap.detail}
+                for gap in self.gaps
+            ],
+            "at": [{name: landing.x, "theta_new": landing.theta_new} for landing in self.at],
+            "branches": [
+                {name: branch.x.tolist(), "theta_new": branch.theta_new.tolist()}
+                for branch in self.branches
+            ],
+        }
+
+    def to_table(self) -> export.Table:
+        """The CSV form. Only rows of the same branch are joined."""
+        rows = [
+            (number, x, theta, theta - self.sweep.old_phase(x))
+            for number, branch in enumerate(self.branches)
+            for x, theta in zip(branch.x.tolist(), branch.theta_new.tolist(), strict=True)
+        ]
+        return ["branch", self.sweep.abscissa, "theta_new", "shift"], rows
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv, .json or .html file."""
+        export.save(self, path)

@@ -1,0 +1,104 @@
+"""Decorators for compiled kernels, which are cached on disk and serve every model."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import re
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+
+from reset_core.folders import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Record = Any  # a mutable NumPy record: the kernels' stand-in for an object with attributes
+
+PACKAGE_PARENT = Path(__file__).parents[2]
+KEPT_VERSIONS = 4  # of each module, so that a few installations can share one cache
+
+# Kernels allocate nothing, so reference counting is off: it would cost more than their
+# arithmetic. The fast-math flags leave NaN and infinity their meaning.
+OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": {"contract", "arcp"},
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep its machine code on disk."""
+    users_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(_kernel_folder(function.__module__))  # type: ignore[attr-defined]
+    try:
+        return cast(Function, numba.jit(function, cache=True, nogil=True, **OPTIONS))
+    finally:
+        numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.jit(function, no_cpython_wrapper=True, **OPTIONS))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a subroutine so small or so hot that passing its arguments would dominate."""
+    return cast(Function, numba.jit(function, no_cpython_wrapper=True, forceinline=True, **OPTIONS))
+
+
+def records(dtype: np.dtype[Any], count: int) -> Record:
+    """Zeroed records whose fields are attributes both in Python and in kernels."""
+    return np.zeros(count, dtype).view(np.recarray)
+
+
+@intrinsic
+def _call_native(_: Any, address: Any, source: Any, parameters: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointers = [
+            context.make_array(kind)(context, builder, value).data
+            for kind, value in zip(signature.args[1:], values[1:], strict=True)
+        ]
+        prototype = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
+        builder.call(builder.inttoptr(values[0], prototype.as_pointer()), pointers)
+        return context.get_dummy_value()
+
+    return numba.void(address, source, parameters, target), generate
+
+
+# call_native(address, source, parameters, target) runs a function of a `NativeField`.
+# The arrays must be contiguous.
+call_native = cast(Callable[..., None], _call_native)
+
+
+@functools.cache
+def _kernel_folder(module: str) -> Path:
+    # numba notices an edit to a kernel's own file, but not to the files that it calls into.
+    digest = hashlib.sha256(numba.__version__.encode())
+    for _, source in sorted(_sources(module, {}).items()):
+        digest.update(source)
+    folder = cache_folder() / "kernels" / module / digest.hexdigest()[:16]
+    if not folder.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        with contextlib.suppress(OSError):  # another process may be tidying too
+            versions = sorted(folder.parent.iterdir(), key=lambda path: path.stat().st_mtime)
+            for outdated in versions[:-KEPT_VERSIONS]:
+                shutil.rmtree(outdated)
+    return folder
+
+
+def _sources(module: str, found: dict[str, bytes]) -> dict[str, bytes]:
+    """The source of `module` and of all that it imports from this package."""
+    path = PACKAGE_PARENT.joinpath(*module.split(".")).with_suffix(".py")
+    if module not in found and path.is_file():
+        found[module] = path.read_bytes()
+        for imported in re.findall(rb"^from (reset_core[\w.]*) import", found[module], re.M):
+            _sources(imported.decode(), found)
+    return found

@@ -1,0 +1,59 @@
+"""Equilibria and their stability."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reset_core.arrays import Array, ComplexArray
+from reset_core.native import NativeField
+from reset_core.numerics.integrate import linearise
+
+NEUTRAL_RATE = 1e-9  # relative to the largest eigenvalue
+
+
+class Equilibrium(NamedTuple):
+    """A zero of the field. The eigenvalues of DF there are in order of falling real part."""
+
+    state: Array
+    eigenvalues: ComplexArray
+    leading_direction: Array
+
+    @property
+    def unstable_dimensions(self) -> int:
+        """How many eigenvalues have a real part that is clearly positive."""
+        return int(np.sum(self.eigenvalues.real > NEUTRAL_RATE * np.abs(self.eigenvalues).max()))
+
+    @property
+    def stable(self) -> bool:
+        """Whether all eigenvalues have a real part that is clearly negative."""
+        return bool(self.eigenvalues[0].real < -NEUTRAL_RATE * np.abs(self.eigenvalues).max())
+
+
+def find_equilibrium(model: NativeField, guess: Array, scale: Array) -> Equilibrium | None:
+    """Newton's method, with steps of at most one `scale`; None if it does not converge."""
+    state = np.array(guess, float)
+    for _ in range(60):
+        rates, jacobian = linearise(model, state)
+        scaled = jacobian * scale / scale[:, None]
+        if not (np.isfinite(rates).all() and np.isfinite(scaled).all()):
+            return None
+        row_sizes = np.abs(scaled).max(axis=1) + 1e-300
+        matrix, residual = scaled / row_sizes[:, None], rates / scale / row_sizes
+        if not np.abs(residual).max() < 1e100:
+            return None
+        change = np.linalg.lstsq(matrix, -residual, rcond=1e-13)[0]
+        if np.all(np.abs(change) <= 1e-12 + 1e-14 * np.abs(state) / scale):
+            solved = np.abs(matrix @ change + residual).max() < 1e-10
+            return _with_eigenvalues(state + change * scale, scaled, scale) if solved else None
+        state += change * scale / max(1.0, np.abs(change).max())
+    return None
+
+
+def _with_eigenvalues(state: Array, scaled_jacobian: Array, scale: Array) -> Equilibrium:
+    values, vectors = np.linalg.eig(scaled_jacobian)
+    order = np.argsort(-values.real)
+    leading = vectors[:, order[0]].real
+    direction = leading / np.abs(leading).max() * scale
+    return Equilibrium(state, values[order].astype(np.complex128), direction)

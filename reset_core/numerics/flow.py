@@ -1,0 +1,140 @@
+"""The state of one integration, and how its errors are weighed.
+
+A flow carries a state x and, if asked, a tangent v with v' = DF(x) v. The true tangent is
+exp(`clock.log_gain`) times the stored one, so that it cannot overflow.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reset_core.arrays import Array, ComplexArray, IntArray
+from reset_core.native import NativeField
+from reset_core.numerics.compiling import Record, call_native, inlined, records
+
+EXPLICIT_STAGES = 12
+IMPLICIT_STAGES = 5
+IMPLICIT_SYSTEMS = 3  # one real eigenvalue and two conjugate pairs
+ROUNDING = 4e-15  # relative; no error smaller than this is asked for
+TANGENT_SLACK = 300.0  # tangents give slopes, which need fewer digits than states
+SLOWEST_PACE = 1e-6
+
+CLOCK = np.dtype(
+    [
+        ("time", "f8"),
+        ("step", "f8"),
+        ("log_gain", "f8"),
+        ("tolerance", "f8"),
+        ("sense", "f8"),  # -1 reverses time
+        ("last_implicit_step", "f8"),  # 0 when there is no polynomial to extrapolate
+        ("stiffness", "f8"),  # the last step's length times the field's fastest rate
+        ("width", "i8"),  # n, or 2n with a tangent
+        ("rows", "i8"),  # of the path, used so far
+        ("streak", "i8"),  # consecutive steps that suited the other method
+        ("patience", "i8"),
+        ("steps", "i8"),
+        ("implicit_steps", "i8"),
+        ("stiff", "?"),
+        ("driven", "?"),  # whether `forcing` and `sense` apply
+    ],
+    align=True,
+)
+
+
+class Gauge(NamedTuple):
+    """What counts as a change of size 1 in each variable, and in time.
+
+    That is `scale` near `centre`, more far from it, and less near zero, down to `floor`.
+    """
+
+    centre: Array
+    scale: Array
+    floor: Array
+    time: float
+
+
+class ImplicitWork(NamedTuple):
+    """Work arrays of the implicit method."""
+
+    jacobian: Array  # F and DF, as the model writes them
+    increments: Array  # stage values minus the state
+    last_increments: Array
+    factors: ComplexArray
+    pivots: IntArray
+    transformed: ComplexArray
+
+
+class Flow(NamedTuple):
+    """A model, a point moving under it, and the integrators' work arrays."""
+
+    model: NativeField
+    gauge: Gauge
+    clock: Record
+    state: Array  # x, then v
+    forcing: Array  # added to the rates of x and v
+    units: Array  # the change of size 1 in each entry of `state`, for this step
+    trial: Array
+    rates: Array  # row 0 is at `state`, the last row at `trial`
+    implicit: ImplicitWork
+
+
+def new_flow(model: NativeField, gauge: Gauge, tolerance: float) -> Flow:
+    """Allocate a flow that runs forwards, unforced and without a tangent."""
+    size = len(gauge.scale)
+    clock = records(CLOCK, 1)[0]
+    clock.tolerance, clock.sense, clock.width = tolerance, 1.0, size
+    implicit = ImplicitWork(
+        jacobian=np.zeros(size + size**2),
+        increments=np.zeros((IMPLICIT_STAGES, 2 * size)),
+        last_increments=np.zeros((IMPLICIT_STAGES, 2 * size)),
+        factors=np.zeros((IMPLICIT_SYSTEMS, size, size), np.complex128),
+        pivots=np.zeros((IMPLICIT_SYSTEMS, size), np.int64),
+        transformed=np.zeros((IMPLICIT_SYSTEMS, 2 * size), np.complex128),
+    )
+    state, forcing, units, trial = np.zeros((4, 2 * size))
+    rates = np.zeros((EXPLICIT_STAGES + 1, 2 * size))
+    return Flow(model, gauge, clock, state, forcing, units, trial, rates, implicit)
+
+
+@inlined
+def evaluate(flow: Flow, state: Array, rates: Array) -> None:
+    """Write the rates of change at `state`."""
+    clock, model = flow.clock, flow.model
+    function = model.field if clock.width == len(flow.gauge.scale) else model.tangent
+    call_native(function, state, model.parameters, rates)
+    if clock.driven:
+        for i in range(clock.width):
+            rates[i] = clock.sense * rates[i] + flow.forcing[i]
+
+
+@inlined
+def weigh(flow: Flow) -> None:
+    """Set `flow.units` for a step from the present state."""
+    gauge, state, units = flow.gauge, flow.state, flow.units
+    size = len(gauge.scale)
+    speed = 0.0
+    for i in range(size):
+        far = gauge.scale[i] + 0.1 * abs(state[i] - gauge.centre[i])
+        units[i] = min(far, abs(state[i]) + gauge.floor[i])
+        speed = max(speed, abs(flow.rates[0, i]) / units[i])
+    if flow.clock.width > size:
+        length = 1e-290
+        for i in range(size):
+            pushed = abs(flow.forcing[size + i]) * flow.clock.step
+            length = max(length, (abs(state[size + i]) + pushed) / units[i])
+        for i in range(size):
+            units[size + i] = units[i] * length * TANGENT_SLACK
+    # Where the flow is slow, as near an equilibrium, a small error in place is a large one in time.
+    pace = min(1.0, max(SLOWEST_PACE, speed * gauge.time))
+    finest = ROUNDING / flow.clock.tolerance
+    for i in range(size):
+        units[i] = max(units[i] * pace, finest * abs(state[i]))
+
+
+@inlined
+def copy(source: Array, target: Array, count: int) -> None:
+    """`target[:count] = source[:count]`, which numba would compile with an allocation."""
+    for i in range(count):
+        target[i] = source[i]

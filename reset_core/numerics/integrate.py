@@ -1,0 +1,244 @@
+"""Adaptive integration that switches between the explicit and the implicit method by itself.
+
+Every accepted step is appended to a path: an array with the columns
+
+    TIME, LOG_GAIN, x (n, from STATE on), v (n), the rate of x (n)
+"""
+
+from __future__ import annotations
+
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from reset_core.arrays import Array
+from reset_core.native import NativeField
+from reset_core.numerics.compiling import call_native, inlined, kernel, subroutine
+from reset_core.numerics.explicit import explicit_step
+from reset_core.numerics.flow import IMPLICIT_STAGES, Flow, copy, evaluate, weigh
+from reset_core.numerics.implicit import implicit_step
+
+TIME, LOG_GAIN, STATE = range(3)
+
+PATH_NUMBERS = 6_000_000  # 48 MB, of which only the part that is written takes memory
+ESCAPE_DISTANCE = 1e12  # in scales
+LONGEST_TANGENT = 1e20
+EXPLICIT_LIMIT = 2.5  # of step × fastest rate; the method is stable up to about 6
+FIRST_PATIENCE = 4
+
+
+class Outcome(IntEnum):
+    """How an integration ended."""
+
+    ARRIVED = 0
+    PATH_FULL = 1
+    ESCAPED = 2
+    STUCK = 3  # the steps shrank to nothing: the field is undefined, singular or sliding
+
+
+def new_path(size: int, rows: int | None = None) -> Array:
+    """Room for the path of a model with `size` variables."""
+    columns = STATE + 3 * size
+    return np.empty((rows or PATH_NUMBERS // columns, columns))
+
+
+@inlined
+def begin(flow: Flow, time: float) -> None:
+    """Start a new path at `flow.state`, forgetting all of the last one."""
+    clock = flow.clock
+    clock.time, clock.step, clock.log_gain = time, 0.0, 0.0
+    clock.rows, clock.streak, clock.patience = 0, 0, FIRST_PATIENCE
+    clock.stiff, clock.last_implicit_step = False, 0.0
+
+
+@subroutine
+def advance(flow: Flow, end: float, path: Array, jumped: bool) -> Outcome:
+    """Integrate up to the time `end`. Say `jumped` if the state or the forcing was changed."""
+    clock = flow.clock
+    if jumped and not _restart(flow, path):
+        return Outcome.STUCK
+    most_growth = 6.0
+    while clock.time < end:
+        if clock.rows >= len(path) - 1:
+            return Outcome.PATH_FULL
+        step = _fit_step(clock.step, clock.time, end)
+        if not step > 0:
+            return Outcome.STUCK
+        weigh(flow)
+        error = implicit_step(flow, step) if clock.stiff else explicit_step(flow, step)
+        clock.steps += 1
+        clock.implicit_steps += clock.stiff
+        growth = _growth(error, clock.stiff)
+        if not error <= 1:
+            clock.step, most_growth = step * min(growth, 0.8), 1.0
+            clock.last_implicit_step *= math.isfinite(error)
+            if clock.step < 4e-16 * abs(clock.time) + 1e-290:
+                return Outcome.STUCK
+            continue
+        landed = step == end - clock.time
+        clock.time = end if landed else clock.time + step
+        clock.step = max(step * min(growth, most_growth), clock.step if landed else 0.0)
+        most_growth = 3.0 if clock.stiff else 6.0
+        _accept(flow, step)
+        if _record(flow, path) > ESCAPE_DISTANCE:
+            return Outcome.ESCAPED
+        if not landed:
+            _choose_method(flow)
+    return Outcome.ARRIVED
+
+
+@inlined
+def _restart(flow: Flow, path: Array) -> bool:
+    clock = flow.clock
+    evaluate(flow, flow.state, flow.rates[0])
+    _record(flow, path)
+    weigh(flow)
+    speed = 1 / flow.gauge.time
+    for i in range(len(flow.gauge.scale)):
+        if not math.isfinite(flow.rates[0, i]):
+            return False
+        speed = max(speed, abs(flow.rates[0, i]) / flow.units[i])
+    if clock.step == 0:
+        clock.step = 0.1 / speed
+    return True
+
+
+@inlined
+def _fit_step(step: float, time: float, end: float) -> float:
+    """A step that leaves no sliver before `end` and adds to `time` without rounding."""
+    if time + 1.02 * step >= end:
+        return end - time
+    return (time + min(step, (end - time) / 2)) - time
+
+
+@inlined
+def _growth(error: float, stiff: bool) -> float:
+    if not error < math.inf:
+        return 0.4
+    root = error ** (1 / 6) if stiff else math.sqrt(math.sqrt(math.sqrt(error)))
+    return max(0.15, 0.82 / (root + 1e-9))
+
+
+@inlined
+def _accept(flow: Flow, step: float) -> None:
+    clock, work = flow.clock, flow.implicit
+    copy(flow.trial, flow.state, clock.width)
+    copy(flow.rates[-1], flow.rates[0], clock.width)
+    clock.last_implicit_step = step if clock.stiff else 0.0
+    if clock.stiff:
+        for stage in range(IMPLICIT_STAGES):
+            copy(work.increments[stage], work.last_increments[stage], clock.width)
+    length = tangent_length(flow, flow.state)
+    if length > LONGEST_TANGENT or 0 < length < 1 / LONGEST_TANGENT:
+        clock.log_gain += math.log(length)
+        clock.last_implicit_step = 0.0
+        for i in range(len(flow.gauge.scale), clock.width):
+            flow.state[i] /= length
+            flow.rates[0, i] /= length
+            flow.forcing[i] /= length
+
+
+@inlined
+def tangent_length(flow: Flow, state: Array) -> float:
+    """The largest scaled component of the tangent in `state`, or 0 if the flow has none."""
+    size = len(flow.gauge.scale)
+    length = 0.0
+    for i in range(flow.clock.width - size):
+        length = max(length, abs(state[size + i]) / flow.gauge.scale[i])
+    return length
+
+
+@inlined
+def _record(flow: Flow, path: Array) -> float:
+    """Append the present point, and return its distance from the centre."""
+    clock, gauge = flow.clock, flow.gauge
+    size = len(gauge.scale)
+    row = path[min(clock.rows, len(path) - 1)]
+    row[TIME], row[LOG_GAIN] = clock.time, clock.log_gain
+    distance = 0.0
+    for i in range(size):
+        row[STATE + i], row[STATE + size + i] = flow.state[i], flow.state[size + i]
+        row[STATE + 2 * size + i] = flow.rates[0, i]
+        distance = max(distance, abs(flow.state[i] - gauge.centre[i]) / gauge.scale[i])
+    clock.rows = min(clock.rows + 1, len(path))
+    return distance
+
+
+@inlined
+def _choose_method(flow: Flow) -> None:
+    """Go implicit when stability limits the steps, and back when that stops paying."""
+    clock = flow.clock
+    implicit_cost = 3.0 + 0.15 * len(flow.gauge.scale)  # in explicit steps
+    if clock.stiff:
+        misfit = clock.stiffness < EXPLICIT_LIMIT * implicit_cost
+    else:
+        misfit = clock.stiffness > EXPLICIT_LIMIT
+    clock.streak = clock.streak + 1 if misfit else 0
+    if clock.stiff and not misfit:
+        clock.patience = FIRST_PATIENCE
+    if clock.streak < (FIRST_PATIENCE if clock.stiff else clock.patience):
+        return
+    if clock.stiff:
+        clock.step *= min(1.0, 2 * EXPLICIT_LIMIT / clock.stiffness)
+    else:
+        clock.patience *= 3  # undone above, once the implicit method has proved its worth
+        clock.step *= 2
+    clock.stiff, clock.streak = not clock.stiff, 0
+
+
+@kernel
+def _visit(flow: Flow, starts: Array, times: Array, path: Array, found: Array) -> Outcome:
+    for run in range(len(starts)):
+        copy(starts[run], flow.state, flow.clock.width)
+        begin(flow, times[run, 0])
+        for stop in range(times.shape[1]):
+            outcome = advance(flow, times[run, stop], path, stop == 0)
+            if outcome != Outcome.ARRIVED:
+                return outcome
+            copy(flow.state, found[run, stop], flow.clock.width)
+    return Outcome.ARRIVED
+
+
+def visit(flow: Flow, starts: Array, times: Array, path: Array) -> tuple[Outcome, Array]:
+    """Run from `starts[i]` at `times[i, 0]` and return the states at all of `times[i]`.
+
+    A start of 2n numbers includes a tangent. `path` is left holding the last run.
+    """
+    starts, times = np.array(starts, float, order="C"), np.array(times, float, order="C")
+    flow.clock.width = starts.shape[1]
+    found = np.full((*times.shape, starts.shape[1]), np.nan)
+    return _visit(flow, starts, times, path, found), found
+
+
+def integrate(
+    flow: Flow, start: Array, span: tuple[float, float], path: Array
+) -> tuple[Outcome, Array]:
+    """Run from `start` over `span`, and return the rows of `path` that were written."""
+    outcome, _ = visit(flow, np.array([start]), np.array([span]), path)
+    return outcome, path[: flow.clock.rows]
+
+
+def states_of(path: Array) -> Array:
+    """The x columns of a path."""
+    return path[:, STATE : STATE + (path.shape[1] - STATE) // 3]
+
+
+def rates_of(path: Array) -> Array:
+    """The columns of a path that hold the rate of x."""
+    return path[:, -((path.shape[1] - STATE) // 3) :]
+
+
+@kernel
+def _evaluate_rows(model: NativeField, states: Array, found: Array) -> None:
+    for row in range(len(states)):
+        call_native(model.jacobian, states[row], model.parameters, found[row])
+
+
+def linearise(model: NativeField, states: Array) -> tuple[Array, Array]:
+    """F and DF at states of shape (..., n)."""
+    size = states.shape[-1]
+    rows = np.array(states, float, order="C").reshape(-1, size)
+    found = np.empty((len(rows), size + size**2))
+    _evaluate_rows(model, rows, found)
+    return found[:, :size].reshape(states.shape), found[:, size:].reshape(*states.shape, size)

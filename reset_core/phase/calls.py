@@ -1,0 +1,71 @@
+"""The public calls that compute a whole curve."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from reset_core.phase.curve import Curve, Method
+from reset_core.phase.cycle import Cycle
+from reset_core.phase.runs import (
+    DEFAULT_TOLERANCE,
+    CurveRun,
+    amplitude_sweep,
+    direction_sweep,
+    phase_sweep,
+)
+from reset_core.phase.sweep import Direction
+
+
+def ptc(
+    cycle: Cycle,
+    direction: Direction,
+    amplitude: float,
+    *,
+    duration: float = 0.0,
+    method: Method = "shooting",
+    tol: float = DEFAULT_TOLERANCE,
+    at: Sequence[float] = (),
+) -> Curve:
+    """The phase transition curve of a kick, or of a pulse if it has a `duration`.
+
+    `direction` is a variable's name or one component for each variable. `tol` bounds each
+    point's distance from the true curve, which lands exactly on the old phases in `at`.
+    Check the result's `status`: a solver that stops early returns what it has.
+    """
+    sweep = phase_sweep(cycle, direction, amplitude, duration)
+    return CurveRun(cycle, sweep, method=method, tol=tol, at=at).finish()
+
+
+def amplitude_response(
+    cycle: Cycle,
+    direction: Direction,
+    phase: float,
+    to: float,
+    *,
+    duration: float = 0.0,
+    method: Method = "shooting",
+    tol: float = DEFAULT_TOLERANCE,
+    at: Sequence[float] = (),
+) -> Curve:
+    """The new phase against the amplitude, from 0 up to `to`, at one old phase. See `ptc`."""
+    sweep = amplitude_sweep(cycle, direction, phase, to, duration)
+    return CurveRun(cycle, sweep, method=method, tol=tol, at=at).finish()
+
+
+def direction_response(
+    cycle: Cycle,
+    phase: float,
+    amplitude: float,
+    *,
+    plane: str | Sequence[str] | None = None,
+    duration: float = 0.0,
+    method: Method = "shooting",
+    tol: float = DEFAULT_TOLERANCE,
+    at: Sequence[float] = (),
+) -> Curve:
+    """The new phase against the direction's angle in a `plane` of two variables. See `ptc`.
+
+    The angle is in turns, from the first variable towards the second.
+    """
+    sweep = direction_sweep(cycle, phase, amplitude, plane, duration)
+    return CurveRun(cycle, sweep, method=method, tol=tol, at=at).finish()

@@ -1,0 +1,70 @@
+"""Results as files."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+from reset_core.errors import InputError
+
+FORMAT = 1
+SUFFIXES = (".csv", ".json", ".html")
+
+Table = tuple[list[str], Sequence[Sequence[Any]]]
+
+
+class Result(Protocol):
+    """Anything that can be saved."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+    def to_table(self) -> Table: ...
+
+
+def header(kind: str, period: float, seconds: float, request: dict[str, Any]) -> dict[str, Any]:
+    """The fields that every result's JSON form starts with."""
+    return {
+        "format": FORMAT,
+        "kind": kind,
+        "period": period,
+        "seconds": seconds,
+        "request": request,
+    }
+
+
+def json_text(result: Result) -> str:
+    """One JSON object, with every digit of every number."""
+    return json.dumps(result.to_dict(), allow_nan=False)
+
+
+def csv_text(result: Result) -> str:
+    """A header line and rows; an empty cell means that there is no value."""
+    names, rows = result.to_table()
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    # A spreadsheet would run a name that starts like a formula.
+    writer.writerow([f"'{name}" if name[:1] in "=+-@" else name for name in names])
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write `result` in the format that the file's suffix names."""
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"Cannot tell the format of {target}; end it in {', '.join(SUFFIXES)}.")
+    try:
+        if suffix == ".html":
+            from reset_core.plots.report import write_html
+
+            write_html(result, target)
+        else:
+            target.write_text((csv_text if suffix == ".csv" else json_text)(result), "utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {target} ({error.strerror}); choose another.") from None

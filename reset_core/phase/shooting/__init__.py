@@ -1,0 +1,1 @@
+"""The default solver: the reset orbit alone, continued by multiple shooting."""

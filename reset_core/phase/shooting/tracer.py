@@ -1,0 +1,213 @@
+"""Drives the compiled loop: locates extrema, and audits the accuracy as it goes.
+
+The last point of each batch, each extremum and each stop is computed again, far more
+accurately. If the two differ by too much, the batch is thrown away and done again with
+tighter settings. The differences that remain give the error estimate.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from reset_core.numerics.compiling import Record
+from reset_core.numerics.integrate import STATE, TIME
+from reset_core.phase.arrival import Fate
+from reset_core.phase.cycle import Cycle
+from reset_core.phase.shooting.march import Event, march, new_batch
+from reset_core.phase.shooting.shot import MOST_NODES, Move, new_shooter
+from reset_core.phase.sweep import Sweep
+from reset_core.phase.tracing import LONGEST_STEP, NO_ANCHORS, Sample, Stalled
+
+# Of the tolerance: the integrator's error in one step, and the neglected term at the gate.
+STEP_SHARE, GATE_SHARE = 4e-3, 0.3
+LOOSEST_TOLERANCE = 2e-6  # cliffs need this much, whatever is asked for
+TIGHTEST_STEP = 3e-14
+AUDIT_FACTOR = 1 / 30
+AUDIT_SHARE = 0.25  # of the tolerance: points between the audits may be a few times worse
+TURN_PRECISION = 2e-4  # of a step
+
+SLOTS = 5
+SCRATCH, AUDIT = 3, 4  # the loop uses the first three
+KEEP_MARCHING = Move(-1, -1, 0.0, 0.0)
+
+
+class _Inaccurate(Exception):  # noqa: N818
+    """An audit failed by this factor."""
+
+    def __init__(self, factor: float) -> None:
+        self.factor = factor
+
+
+class ShootingTracer:
+    """The `Tracer` of the default solver. Orbits are given up at the time `deadline`."""
+
+    def __init__(self, cycle: Cycle, sweep: Sweep, tolerance: float, deadline: float) -> None:
+        self.tolerance = tolerance
+        self.error_estimate = 0.0
+        self.shooter = new_shooter(cycle, sweep, SLOTS)
+        self.shooter.arrival.deadline = deadline
+        self.batch = new_batch(len(sweep.direction))
+        self.control: Record = self.batch.control
+        self.control.unit, self.control.noise = min(1.0, sweep.end), 0.2 * tolerance
+        self.shots: list[Record] = list(self.shooter.shots)
+        self.loosest = self.accuracy = min(tolerance, LOOSEST_TOLERANCE)
+
+    def probe(self, x: float) -> tuple[Fate, Record]:
+        """One accurate shot with no neighbour; the record is good until the next call."""
+        self.shots[AUDIT].x = x
+        self._move(Move(-1, AUDIT, 0.0, 0.0), AUDIT_FACTOR)
+        return Fate(self.control.fate), self.shots[AUDIT]
+
+    def trace(self, start: float, stops: Sequence[float]) -> Iterator[list[Sample]]:
+        """See `Tracer`."""
+        control = self.control
+        self.shots[0].x = start
+        if self._move(Move(-1, 0, 0.0, 0.0), AUDIT_FACTOR) > 1:
+            raise Stalled("the first reset does not return to the cycle", at_edge=True)
+        control.current, control.log_step = 0, 0.0
+        yield [self._sample(0)]
+        for stop in stops:
+            control.stop, control.sense = stop, math.copysign(1.0, stop - start)
+            while self.shots[control.current].x != stop:
+                yield from self._audited_batch()
+
+    def _audited_batch(self) -> Iterator[list[Sample]]:
+        control = self.control
+        control.kept, log_step = control.current, control.log_step
+        retried = False
+        while True:
+            try:
+                samples, stalled = self._next_batch()
+                if not stalled or retried or control.fate != Fate.RETURNED:
+                    break
+                factor, retried = 100.0, True  # integration error may be what stalls it
+            except _Inaccurate as audit:
+                factor = audit.factor
+            if STEP_SHARE * self.accuracy <= TIGHTEST_STEP and not retried:
+                raise Stalled(
+                    f"the tolerance {self.tolerance:g} cannot be met here in double precision; "
+                    "ask for a larger one"
+                )
+            self.accuracy = max(self.accuracy / min(4 * factor, 100), TIGHTEST_STEP / STEP_SHARE)
+            control.current, control.log_step = control.kept, log_step
+        if samples:
+            yield samples
+        if stalled:
+            raise stalled
+
+    def _next_batch(self) -> tuple[list[Sample], Stalled | None]:
+        control, batch = self.control, self.batch
+        self._set_accuracy(1.0)
+        event, _ = march(self.shooter, batch, KEEP_MARCHING)
+        count, fate = control.count, Fate(control.fate)
+        ends = batch.ends[: count + 1].tolist()
+        anchors = [
+            batch.anchors[start:end].copy() if end > start else NO_ANCHORS
+            for start, end in zip(ends, ends[1:], strict=False)
+        ]
+        samples = list(map(Sample, batch.x[:count].tolist(), batch.theta[:count].tolist(), anchors))
+        if event == Event.STALLED:
+            return samples, _stalled(fate)
+        if event == Event.TURNED:
+            turn = self._locate_turn()
+            if turn is None:  # something lies between the two; approach it with shorter steps
+                control.current = control.previous
+                control.log_step = control.log_taken + math.log(abs(control.fraction) / 3 + 1e-9)
+                return samples, None
+            samples += [turn, self._sample(control.current)]
+        current = self.shots[control.current]
+        if current.x == control.stop:
+            samples[-1] = samples[-1]._replace(theta_new=self._audit(control.current, False))
+        elif event != Event.TURNED:
+            self._audit(control.current, False)
+        if current.nodes == MOST_NODES:
+            return samples, Stalled("the orbit lingers without end", at_edge=True)
+        return samples, None
+
+    def _locate_turn(self) -> Sample | None:
+        """Find the zero of the slope within the last step, by Anderson and Björck's method."""
+        control = self.control
+        origin, span, whole = control.previous, control.log_taken, control.fraction
+        before, after = self.shots[origin], self.shots[control.current]
+        kind: Literal["max", "min"] = "max" if (before.slope > 0) == (control.sense > 0) else "min"
+        (a, at_a), (b, at_b) = (0.0, _rise(before, span)), (1.0, _rise(after, span))
+        if max(abs(at_a), abs(at_b)) < 1e-3 * control.noise:  # too flat to have a place
+            return self._sample(origin)._replace(turn=kind)
+        place = _cubic_turn(whole * at_a, whole * at_b, after.theta - before.theta)
+        for _ in range(40):
+            if self._move(Move(origin, SCRATCH, whole * place, span), 1.0) > 1.5:
+                return None
+            value = _rise(self.shots[SCRATCH], span)
+            if value * at_b < 0:
+                a, at_a = b, at_b
+            else:
+                at_a *= 1 - value / at_b if abs(value) < abs(at_b) else 0.5
+            b, at_b = place, value
+            place = b if at_a == at_b else (a * at_b - b * at_a) / (at_b - at_a)
+            if abs(place - b) < TURN_PRECISION and abs(value * (place - b)) < 1e-3 * control.noise:
+                break
+        turn = self.shots[SCRATCH]
+        if any(_distance(turn, end) > LONGEST_STEP for end in (before, after)):
+            return None
+        return self._sample(SCRATCH)._replace(theta_new=self._audit(SCRATCH, True), turn=kind)
+
+    def _audit(self, slot: int, at_turn: bool) -> float:
+        """Check a shot against a more accurate one, and return the better θ_new at its x."""
+        shot, check = self.shots[slot], self.shots[AUDIT]
+        self._move(Move(slot, AUDIT, 0.0, self.control.log_taken), AUDIT_FACTOR)
+        if self.control.fate != Fate.RETURNED:
+            return float(shot.theta)  # at the very edge of a gap, where the trace is about to end
+        sideways, upwards = shot.x - check.x, shot.theta - check.theta
+        slope = 0.0 if at_turn else _rise(check, 0.0)
+        distance = abs(upwards - slope * sideways) / math.hypot(1, slope)
+        if at_turn:
+            distance = math.hypot(sideways, upwards)
+        if distance > AUDIT_SHARE * self.tolerance:
+            raise _Inaccurate(distance / (AUDIT_SHARE * self.tolerance))
+        self.error_estimate = max(self.error_estimate, 2 * distance)
+        if distance < AUDIT_SHARE * self.tolerance / 50:
+            self.accuracy = min(self.loosest, 1.5 * self.accuracy)
+        better = check.theta + slope * sideways
+        return float(better if abs(better - shot.theta) < 1e-4 else shot.theta)
+
+    def _move(self, move: Move, factor: float) -> float:
+        self._set_accuracy(factor)
+        return march(self.shooter, self.batch, move)[1]
+
+    def _set_accuracy(self, factor: float) -> None:
+        accuracy = self.accuracy * factor
+        self.shooter.flow.clock.tolerance = max(STEP_SHARE * accuracy, TIGHTEST_STEP / 4)
+        self.shooter.arrival.allowance = GATE_SHARE * accuracy
+
+    def _sample(self, slot: int) -> Sample:
+        shot, anchors = self.shots[slot], NO_ANCHORS
+        if shot.nodes:
+            rows = self.shooter.paths[slot, self.shooter.node_rows[slot, : shot.nodes]]
+            anchors = rows[:, [TIME, *range(STATE, STATE + len(self.shooter.family.direction))]]
+        return Sample(float(shot.x), float(shot.theta), anchors)
+
+
+def _stalled(fate: Fate) -> Stalled:
+    if fate == Fate.RETURNED:
+        return Stalled("neighbouring orbits differ however short the step, as at a true jump")
+    if fate == Fate.TOO_LONG:
+        return Stalled("an orbit needs too many steps; try a shorter or weaker stimulus")
+    return Stalled("the next reset does not return to the cycle", at_edge=True)
+
+
+def _rise(shot: Record, log_step: float) -> float:
+    return float(shot.slope) * math.exp(min(log_step + shot.log_gain, 300.0))
+
+
+def _distance(one: Record, other: Record) -> float:
+    return math.hypot(one.x - other.x, one.theta - other.theta)
+
+
+def _cubic_turn(first: float, last: float, change: float) -> float:
+    """Where on [0, 1] the cubic with these end slopes, of opposite sign, is level."""
+    linear, square = 6 * change - 4 * first - 2 * last, 3 * (first + last) - 6 * change
+    root = math.sqrt(max(0.0, linear**2 - 4 * square * first))
+    denominator = math.copysign(root, first) - linear
+    return min(1.0, max(0.0, 2 * first / denominator)) if denominator else 0.5
