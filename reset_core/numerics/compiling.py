@@ -26,12 +26,13 @@ KEPT_VERSIONS = 4  # of each module, so that a few installations can share one c
 
 # Kernels allocate nothing, so reference counting is off: it would cost more than their
 # arithmetic. The fast-math flags leave NaN and infinity their meaning.
-OPTIONS = {
+OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "arcp"},
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+INNER_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -46,12 +47,12 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.jit(function, no_cpython_wrapper=True, **OPTIONS))
+    return cast(Function, numba.jit(function, **INNER_OPTIONS))
 
 
 def inlined(function: Function) -> Function:
     """Compile a subroutine so small or so hot that passing its arguments would dominate."""
-    return cast(Function, numba.jit(function, no_cpython_wrapper=True, forceinline=True, **OPTIONS))
+    return cast(Function, numba.jit(function, forceinline=True, **INNER_OPTIONS))
 
 
 def records(dtype: np.dtype[Any], count: int) -> Record:

@@ -77,7 +77,9 @@ class Covering:
             return low
         margin = NARROWEST_SEARCH * end / 2
         grid = [end * i / SEARCH_POINTS for i in range(1, SEARCH_POINTS)]
-        inside = {x for x in (*grid, *self.stops, (low + high) / 2) if low + margin < x < high - margin}
+        inside = {
+            x for x in (*grid, *self.stops, (low + high) / 2) if low + margin < x < high - margin
+        }
         if high == end and low < end - EDGE_REACH * end:
             inside.add(end)
         if low == 0 and high > EDGE_REACH * end:
@@ -87,7 +89,7 @@ class Covering:
     def _follow(
         self, stretch: Stretch, samples: list[Sample], seed: float, bound: float
     ) -> Generator[Point, None, float | None]:
-        """Trace towards `bound`. Return the edge that ends the branch, or None at the range's end."""
+        """Trace towards `bound`. Return the edge that ends the branch, if one does."""
         sweep, sense = self.scout.sweep, math.copysign(1.0, bound - seed)
         stops = sorted({x for x in self.stops if min(seed, bound) < x < max(seed, bound)} | {bound})
         piece = self.first_piece + 2 * len(self.stretches) - (2 if samples is stretch.above else 1)

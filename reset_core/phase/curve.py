@@ -107,7 +107,9 @@ class Curve:
             "winding": self.winding,
             "invertible": self.invertible,
             "error_estimate": self.error_estimate,
-            "extrema": [{"kind": e.kind, name: e.x, "theta_new": e.theta_new} for e in self.extrema],
+            "extrema": [
+                {"kind": e.kind, name: e.x, "theta_new": e.theta_new} for e in self.extrema
+            ],
             "gaps": [
                 {"from": gap.start, "to": gap.end, "reason": gap.reason, "detail": gap.detail}
                 for gap in self.gaps

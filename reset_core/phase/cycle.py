@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reset_core.arrays import Array, ComplexArray
 from reset_core.errors import NoCycleError
@@ -186,7 +187,7 @@ def _check_accuracy(model: Model, loop: Loop, adjoint: Adjoint) -> list[str]:
 def _highest_maximum(loop: Loop, index: int) -> tuple[float, bool]:
     """Where on the loop a variable is largest, and whether a tie had to be broken."""
 
-    def rising(places: Array) -> Array:
+    def rising(places: Array) -> NDArray[np.bool_]:
         return linearise(loop.model, loop.states(places))[0][:, index] > 0
 
     places = np.append(sample_places(loop.states.mesh)[:, :-1], 1.0)

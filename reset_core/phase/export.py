@@ -8,7 +8,7 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 from reset_core.errors import InputError
 
@@ -63,7 +63,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
         if suffix == ".html":
             from reset_core.plots.report import write_html
 
-            write_html(result, target)
+            write_html(cast(Any, result), target)
         else:
             target.write_text((csv_text if suffix == ".csv" else json_text)(result), "utf-8")
     except OSError as error:

@@ -173,8 +173,8 @@ class _Search:
         presets = ", ".join(self.model.presets)
         raise self._refusal(
             "rest",
-            f"The model comes to rest at the equilibrium {describe(self.model, self.state)}, so there "
-            "is no cycle to reset. Change a parameter or the initial state"
+            f"The model comes to rest at the equilibrium {describe(self.model, self.state)}, so "
+            "there is no cycle to reset. Change a parameter or the initial state"
             + (f", or try one of the file's sets: {presets}." if presets else "."),
         )
 

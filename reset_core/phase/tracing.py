@@ -25,7 +25,7 @@ class Sample(NamedTuple):
     turn: Literal["max", "min"] | None = None
 
 
-class Stalled(Exception):  # noqa: N818
+class Stalled(Exception):
     """A trace cannot go on. `at_edge` if that is because the next reset does not return."""
 
     def __init__(self, cause: str, at_edge: bool = False) -> None:

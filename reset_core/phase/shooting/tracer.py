@@ -7,6 +7,7 @@ tighter settings. The differences that remain give the error estimate.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Literal
@@ -33,7 +34,7 @@ SCRATCH, AUDIT = 3, 4  # the loop uses the first three
 KEEP_MARCHING = Move(-1, -1, 0.0, 0.0)
 
 
-class _Inaccurate(Exception):  # noqa: N818
+class _Inaccurate(Exception):
     """An audit failed by this factor."""
 
     def __init__(self, factor: float) -> None:
@@ -105,7 +106,7 @@ class ShootingTracer:
         ends = batch.ends[: count + 1].tolist()
         anchors = [
             batch.anchors[start:end].copy() if end > start else NO_ANCHORS
-            for start, end in zip(ends, ends[1:], strict=False)
+            for start, end in itertools.pairwise(ends)
         ]
         samples = list(map(Sample, batch.x[:count].tolist(), batch.theta[:count].tolist(), anchors))
         if event == Event.STALLED:
