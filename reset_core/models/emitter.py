@@ -25,6 +25,10 @@ SERIES_RADIUS = 0.25
 _EXPREL_SERIES = [1 / math.factorial(k + 1) for k in range(12)]
 _EXPREL_SLOPE_SERIES = [(k + 1) / math.factorial(k + 2) for k in range(12)]
 
+# LLVM's optimiser takes quadratic time, and has little to gain on steps that are already shared.
+MAX_OPTIMISED_STEPS = 3000
+# Outside this radius sinh and tanh lose at most a digit if made from exp, which is much faster.
+HYPERBOLIC_RADIUS = 0.1
 POWER_BITS = 4  # whole exponents below 2**4 are multiplied out
 
 _DOUBLE = ir.DoubleType()
@@ -45,13 +49,28 @@ def as_intrinsic(routine: Routine) -> Any:
     """A function of (x, parameters, out) that compiled code can call."""
 
     def generate(context: Any, builder: Any, signature: Any, pointers: Sequence[Value]) -> Any:
-        _Emitter(context, builder).routine(routine, *pointers)
+        if len(routine.steps) <= MAX_OPTIMISED_STEPS:
+            _Emitter(context, builder).routine(routine, *pointers)
+        else:
+            builder.call(_unoptimised(context, builder.module, routine), pointers)
         return context.get_dummy_value()
 
     def typed(context: Any, x: Any, parameters: Any, out: Any) -> Any:
         return SIGNATURE, generate
 
     return intrinsic(typed)
+
+
+def _unoptimised(context: Any, module: Any, routine: Routine) -> Value:
+    kind = ir.FunctionType(ir.VoidType(), [context.get_value_type(POINTER)] * 3)
+    function = ir.Function(module, kind, module.get_unique_name("routine"))
+    function.linkage = "internal"
+    function.attributes.add("noinline")
+    function.attributes.add("optnone")
+    builder = ir.IRBuilder(function.append_basic_block())
+    _Emitter(context, builder).routine(routine, *function.args)
+    builder.ret_void()
+    return function
 
 
 def _number(value: float) -> Value:
@@ -128,6 +147,9 @@ class _Emitter:
     def is_true(self, a: Value) -> Value:
         return self.builder.fcmp_unordered("!=", a, _number(0))
 
+    def is_within(self, a: Value, radius: float) -> Value:
+        return self.builder.fcmp_ordered("<", self.operation("abs", [a]), _number(radius))
+
     def branch(self, condition: Value, *alternatives: Callable[[], Value]) -> Value:
         """The first alternative if the condition holds, else the second; only one is run."""
         ends = []
@@ -163,6 +185,30 @@ class _Emitter:
         remainder = self.builder.frem(a, b)
         negative = self.builder.fcmp_ordered("<", remainder, _number(0))
         return self.builder.select(negative, self.builder.fadd(remainder, b), remainder)
+
+    def emit_cosh(self, a: Value) -> Value:
+        return self.half_exponentials("add", a)
+
+    def emit_sinh(self, a: Value) -> Value:
+        return self.branch(
+            self.is_within(a, HYPERBOLIC_RADIUS),
+            lambda: self.library("sinh", a),
+            lambda: self.half_exponentials("sub", a),
+        )
+
+    def half_exponentials(self, operation: str, a: Value) -> Value:
+        builder, growth, half = self.builder, self.library("exp", a), _number(0.5)
+        return self.operation(operation, [builder.fmul(half, growth), builder.fdiv(half, growth)])
+
+    def emit_tanh(self, a: Value) -> Value:
+        builder = self.builder
+
+        def from_exp() -> Value:
+            bottom = builder.fadd(self.library("exp", builder.fadd(a, a)), _number(1))
+            return builder.fsub(_number(1), builder.fdiv(_number(2), bottom))
+
+        near_zero = self.is_within(a, HYPERBOLIC_RADIUS)
+        return self.branch(near_zero, lambda: self.library("tanh", a), from_exp)
 
     def emit_pow(self, base: Value, exponent: Value) -> Value:
         """A parameter that is a small whole number multiplies the base out."""
@@ -201,7 +247,7 @@ class _Emitter:
             return builder.fadd(builder.fmul(total, u), coefficient)
 
         return self.branch(
-            builder.fcmp_ordered("<", self.operation("abs", [u]), _number(SERIES_RADIUS)),
+            self.is_within(u, SERIES_RADIUS),
             lambda: functools.reduce(horner, map(_number, reversed(series))),
             lambda: builder.fdiv(builder.fsub(a, b), u),
         )

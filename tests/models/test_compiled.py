@@ -192,7 +192,15 @@ def test_no_value_of_a_parameter_changes_the_code(name):
             assert build_program(changed._equations)[0] == program
 
 
-def test_a_ring_of_a_hundred_variables():
-    model = parse_model("x0=x100\nx[1..100]'=tanh(x[j-1])-x[j]^3")
+def test_hyperbolic_functions_keep_their_relative_accuracy():
+    model = one_equation_each(["sinh(x)", "cosh(x)", "tanh(x)"], "")
+    for x in (1e-12, -1e-4, 0.099, 0.101, -0.101, 3, -40, 700):
+        expected = [math.sinh(x), math.cosh(x), math.tanh(x)]
+        np.testing.assert_allclose(model.field(state(model, x))[2:], expected, rtol=5e-15)
+
+
+def test_a_hundred_variables_coupled_all_to_all():
+    total = "+".join(f"tanh(x{index})" for index in range(1, 101))
+    model = parse_model(f"total={total}\nx[1..100]'=total*x[j]/[j]-x[j]^3")
     random = np.random.default_rng(3)
     assert_derivatives_hold(model, random.normal(size=100), random.normal(size=100))
