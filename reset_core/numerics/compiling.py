@@ -7,13 +7,14 @@ import functools
 import hashlib
 import re
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import cgutils, config
 from numba.extending import intrinsic
 
 from reset_core.folders import cache_folder
@@ -37,12 +38,22 @@ INNER_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep its machine code on disk."""
-    users_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(_kernel_folder(function.__module__))  # type: ignore[attr-defined]
+    with _numba_setting("CACHE_DIR", str(_kernel_folder(function.__module__))):
+        compiled = numba.jit(function, cache=True, nogil=True, **OPTIONS)
+    # Loops over a few variables run faster, and compile far faster, without the vectoriser.
+    compiled.compile = _numba_setting("LOOP_VECTORIZE", 0)(compiled.compile)  # type: ignore[method-assign]
+    return cast(Function, compiled)
+
+
+@contextlib.contextmanager
+def _numba_setting(name: str, value: object) -> Iterator[None]:
+    """Change a setting without changing it for the user's own use of numba."""
+    before = getattr(config, name)
+    setattr(config, name, value)
     try:
-        return cast(Function, numba.jit(function, cache=True, nogil=True, **OPTIONS))
+        yield
     finally:
-        numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+        setattr(config, name, before)
 
 
 def subroutine(function: Function) -> Function:
@@ -77,6 +88,31 @@ def _call_native(_: Any, address: Any, source: Any, parameters: Any, target: Any
 # call_native(address, source, parameters, target) runs a function of a `NativeField`.
 # The arrays must be contiguous.
 call_native = cast(Callable[..., None], _call_native)
+
+
+@intrinsic
+def _call_kernel(_: Any, address: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention, kinds = context.call_conv, tuple(arguments)
+        prototype = convention.get_function_type(numba.int64, kinds)
+        function = builder.inttoptr(values[0], prototype.as_pointer())
+        parts = cgutils.unpack_tuple(builder, values[1])
+        return convention.call_function(builder, function, numba.int64, kinds, parts)[1]
+
+    return numba.int64(address, arguments), generate
+
+
+# call_kernel(address, arguments) runs a kernel that returns an integer. An ordinary call would
+# copy the kernel into its caller, and compile it again, at every level of calls.
+call_kernel = cast(Callable[..., int], _call_kernel)
+
+
+def kernel_address(function: Any, *examples: Any) -> int:
+    """The address for `call_kernel`, whose arguments must have the types of `examples`."""
+    kinds = tuple(map(numba.typeof, examples))
+    function.compile(kinds)
+    compiled = function.overloads[kinds]
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
 @functools.cache

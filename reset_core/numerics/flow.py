@@ -36,7 +36,9 @@ CLOCK = np.dtype(
         ("patience", "i8"),
         ("steps", "i8"),
         ("implicit_steps", "i8"),
+        ("integrator", "i8"),  # the address of its machine code
         ("stiff", "?"),
+        ("jumped", "?"),  # set this after changing the state or the forcing
         ("driven", "?"),  # whether `forcing` and `sense` apply
     ],
     align=True,
@@ -80,8 +82,11 @@ class Flow(NamedTuple):
     implicit: ImplicitWork
 
 
-def new_flow(model: NativeField, gauge: Gauge, tolerance: float) -> Flow:
-    """Allocate a flow that runs forwards, unforced and without a tangent."""
+def allocate_flow(model: NativeField, gauge: Gauge, tolerance: float) -> Flow:
+    """The arrays of a flow. They have one layout, since the integrator is compiled for it."""
+    centre, scale, floor = np.array(gauge[:3], float)
+    gauge = Gauge(centre, scale, floor, float(gauge.time))
+    model = model._replace(parameters=np.array(model.parameters, float))
     size = len(gauge.scale)
     clock = records(CLOCK, 1)[0]
     clock.tolerance, clock.sense, clock.width = tolerance, 1.0, size

@@ -7,6 +7,7 @@ Every accepted step is appended to a path: an array with the columns
 
 from __future__ import annotations
 
+import functools
 import math
 from enum import IntEnum
 
@@ -14,9 +15,17 @@ import numpy as np
 
 from reset_core.arrays import Array
 from reset_core.native import NativeField
-from reset_core.numerics.compiling import call_native, inlined, kernel, subroutine
+from reset_core.numerics.compiling import call_kernel, call_native, inlined, kernel, kernel_address
 from reset_core.numerics.explicit import explicit_step
-from reset_core.numerics.flow import IMPLICIT_STAGES, Flow, copy, evaluate, weigh
+from reset_core.numerics.flow import (
+    IMPLICIT_STAGES,
+    Flow,
+    Gauge,
+    allocate_flow,
+    copy,
+    evaluate,
+    weigh,
+)
 from reset_core.numerics.implicit import implicit_step
 
 TIME, LOG_GAIN, STATE = range(3)
@@ -37,6 +46,20 @@ class Outcome(IntEnum):
     STUCK = 3  # the steps shrank to nothing: the field is undefined, singular or sliding
 
 
+def new_flow(model: NativeField, gauge: Gauge, tolerance: float) -> Flow:
+    """A flow that runs forwards, unforced and without a tangent."""
+    flow = allocate_flow(model, gauge, tolerance)
+    flow.clock.integrator = _integrator()
+    return flow
+
+
+@functools.cache
+def _integrator() -> int:
+    one = np.ones(1)
+    example = allocate_flow(NativeField(0, 0, 0, one), Gauge(one, one, one, 1.0), 1.0)
+    return kernel_address(_advance, example, 1.0, new_path(1, 1))
+
+
 def new_path(size: int, rows: int | None = None) -> Array:
     """Room for the path of a model with `size` variables."""
     columns = STATE + 3 * size
@@ -49,22 +72,27 @@ def begin(flow: Flow, time: float) -> None:
     clock = flow.clock
     clock.time, clock.step, clock.log_gain = time, 0.0, 0.0
     clock.rows, clock.streak, clock.patience = 0, 0, FIRST_PATIENCE
-    clock.stiff, clock.last_implicit_step = False, 0.0
+    clock.stiff, clock.jumped, clock.last_implicit_step = False, True, 0.0
 
 
-@subroutine
-def advance(flow: Flow, end: float, path: Array, jumped: bool) -> Outcome:
-    """Integrate up to the time `end`. Say `jumped` if the state or the forcing was changed."""
+@inlined
+def advance(flow: Flow, end: float, path: Array) -> int:
+    """Integrate up to the time `end`, and return the value of an `Outcome`."""
+    return call_kernel(flow.clock.integrator, (flow, float(end), path))
+
+
+@kernel
+def _advance(flow: Flow, end: float, path: Array) -> int:
     clock = flow.clock
-    if jumped and not _restart(flow, path):
-        return Outcome.STUCK
+    if clock.jumped and not _restart(flow, path):
+        return Outcome.STUCK.value
     most_growth = 6.0
     while clock.time < end:
         if clock.rows >= len(path) - 1:
-            return Outcome.PATH_FULL
+            return Outcome.PATH_FULL.value
         step = _fit_step(clock.step, clock.time, end)
         if not step > 0:
-            return Outcome.STUCK
+            return Outcome.STUCK.value
         weigh(flow)
         error = implicit_step(flow, step) if clock.stiff else explicit_step(flow, step)
         clock.steps += 1
@@ -74,7 +102,7 @@ def advance(flow: Flow, end: float, path: Array, jumped: bool) -> Outcome:
             clock.step, most_growth = step * min(growth, 0.8), 1.0
             clock.last_implicit_step *= math.isfinite(error)
             if clock.step < 4e-16 * abs(clock.time) + 1e-290:
-                return Outcome.STUCK
+                return Outcome.STUCK.value
             continue
         landed = step == end - clock.time
         clock.time = end if landed else clock.time + step
@@ -82,15 +110,16 @@ def advance(flow: Flow, end: float, path: Array, jumped: bool) -> Outcome:
         most_growth = 3.0 if clock.stiff else 6.0
         _accept(flow, step)
         if _record(flow, path) > ESCAPE_DISTANCE:
-            return Outcome.ESCAPED
+            return Outcome.ESCAPED.value
         if not landed:
             _choose_method(flow)
-    return Outcome.ARRIVED
+    return Outcome.ARRIVED.value
 
 
 @inlined
 def _restart(flow: Flow, path: Array) -> bool:
     clock = flow.clock
+    clock.jumped = False
     evaluate(flow, flow.state, flow.rates[0])
     _record(flow, path)
     weigh(flow)
@@ -188,16 +217,16 @@ def _choose_method(flow: Flow) -> None:
 
 
 @kernel
-def _visit(flow: Flow, starts: Array, times: Array, path: Array, found: Array) -> Outcome:
+def _visit(flow: Flow, starts: Array, times: Array, path: Array, found: Array) -> int:
     for run in range(len(starts)):
         copy(starts[run], flow.state, flow.clock.width)
         begin(flow, times[run, 0])
         for stop in range(times.shape[1]):
-            outcome = advance(flow, times[run, stop], path, stop == 0)
+            outcome = advance(flow, times[run, stop], path)
             if outcome != Outcome.ARRIVED:
                 return outcome
             copy(flow.state, found[run, stop], flow.clock.width)
-    return Outcome.ARRIVED
+    return Outcome.ARRIVED.value
 
 
 def visit(flow: Flow, starts: Array, times: Array, path: Array) -> tuple[Outcome, Array]:
@@ -208,7 +237,7 @@ def visit(flow: Flow, starts: Array, times: Array, path: Array) -> tuple[Outcome
     starts, times = np.array(starts, float, order="C"), np.array(times, float, order="C")
     flow.clock.width = starts.shape[1]
     found = np.full((*times.shape, starts.shape[1]), np.nan)
-    return _visit(flow, starts, times, path, found), found
+    return Outcome(_visit(flow, starts, times, path, found)), found
 
 
 def integrate(

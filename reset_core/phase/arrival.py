@@ -104,7 +104,7 @@ def come_back(flow: Flow, gates: Gates, path: Array, arrival: Record) -> Fate:
     while clock.time < arrival.deadline:
         aimed = not math.isnan(arrival.theta)
         gate, end = _next_gate(gates, arrival.theta, look / period) if aimed else (0, look / period)
-        outcome = advance(flow, end * period, path, False)
+        outcome = advance(flow, end * period, path)
         if outcome == Outcome.PATH_FULL and clock.steps < last_step:
             clock.rows -= SPARE_ROWS // 2
             continue
@@ -135,7 +135,7 @@ def come_back(flow: Flow, gates: Gates, path: Array, arrival: Record) -> Fate:
 
 
 @inlined
-def fate_of(outcome: Outcome) -> Fate:
+def fate_of(outcome: int) -> Fate:
     """The fate of an orbit whose integration did not arrive."""
     if outcome == Outcome.PATH_FULL:
         return Fate.TOO_LONG

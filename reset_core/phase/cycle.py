@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from reset_core.arrays import Array, ComplexArray
 from reset_core.errors import NoCycleError
 from reset_core.models import Model
-from reset_core.numerics.flow import Flow, Gauge, new_flow
-from reset_core.numerics.integrate import linearise
+from reset_core.numerics.flow import Flow, Gauge
+from reset_core.numerics.integrate import linearise, new_flow
 from reset_core.numerics.piecewise import Piecewise, sample_places
 from reset_core.numerics.variational import Loop
 from reset_core.phase import export

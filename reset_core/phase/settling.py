@@ -11,7 +11,7 @@ from reset_core.arrays import Array
 from reset_core.errors import Behaviour, NoCycleError
 from reset_core.models import Model
 from reset_core.numerics.equilibria import find_equilibrium
-from reset_core.numerics.flow import Gauge, new_flow
+from reset_core.numerics.flow import Gauge
 from reset_core.numerics.integrate import (
     LOG_GAIN,
     STATE,
@@ -19,6 +19,7 @@ from reset_core.numerics.integrate import (
     Outcome,
     integrate,
     linearise,
+    new_flow,
     new_path,
     rates_of,
     states_of,

@@ -145,16 +145,16 @@ def shoot(shooter: Shooter, move: Move) -> Fate:
     if move.origin >= 0:
         _predict(shooter, move)
     _start(shooter, shot)
-    node, jumped = 0, True
-    while jumped or node < shot.nodes or flow.clock.driven:
+    node = 0
+    while flow.clock.jumped or node < shot.nodes or flow.clock.driven:
         node_time = math.inf
         if node < shot.nodes:
             node_time = shooter.paths[move.origin, shooter.node_rows[move.target, node], TIME]
         stop = min(node_time, duration if flow.clock.driven else math.inf)
-        outcome = advance(flow, stop if stop < math.inf else flow.clock.time, path, jumped)
+        outcome = advance(flow, stop if stop < math.inf else flow.clock.time, path)
         if outcome != Outcome.ARRIVED:
             return fate_of(outcome)
-        jumped = stop < math.inf
+        jumped = flow.clock.jumped = stop < math.inf
         if jumped and stop == node_time:
             _jump_to_node(shooter, move, node)
             node += 1
