@@ -19,7 +19,7 @@ Piece = tuple[Array, Array]  # abscissae and lifted new phases of a continuous s
 
 ABSCISSA_TITLES = {
     "theta_old": "old phase θ<sub>old</sub>",
-    "amplitude": "amplitude",
+    "amplitude": "amplitude (model units)",
     "angle": "direction (turns)",
 }
 MAJOR_RADIUS = 2.0
@@ -127,27 +127,43 @@ def _square(
     )
 
 
-def _torus(lines: list[Trace]) -> Figure:
-    around, through = np.meshgrid(np.linspace(0, 1, 49), np.linspace(0, 1, 25))
-    mesh = _on_torus(around, through, MINOR_RADIUS)
-    surface = {
-        "type": "surface",
-        "uid": "surface",
-        **{name: values.round(3).tolist() for name, values in mesh.items()},
-        "colorscale": [[0, style.SURFACE], [1, style.SURFACE]],
-        "showscale": False,
-        "opacity": 0.8,
-        "hoverinfo": "skip",
-        "lighting": {"ambient": 0.75, "diffuse": 0.4, "specular": 0.05},
-        "contours": {name: {"highlight": False} for name in mesh},
-    }
-    in_space = [
-        line | {"type": "scatter3d", "line": line["line"] | {"width": 2.5 * line["line"]["width"]}}
-        for line in lines
+def _surface(rings: int = 48, sides: int = 24) -> Trace:
+    """A see-through mesh. Plotly's `surface` type shows seams where it hides parts of itself."""
+    ring, side = np.divmod(np.arange(rings * sides), sides)
+    corners = [
+        (ring + along) % rings * sides + (side + across) % sides
+        for along, across in ((0, 0), (1, 0), (1, 1), (0, 1))
     ]
-    scene = {f"{name}axis": {"visible": False} for name in mesh} | {
+    triangles = np.hstack([corners[:3], [corners[0], *corners[2:]]])
+    vertices = _on_torus(ring / rings, side / sides, MINOR_RADIUS)
+    # See-through triangles are blended in the order given, and the usual view is from above.
+    triangles = triangles[:, np.argsort(vertices["z"][triangles].sum(axis=0))]
+    return {
+        "type": "mesh3d",
+        "uid": "surface",
+        **{name: values.round(3).tolist() for name, values in vertices.items()},
+        **dict(zip("ijk", triangles.tolist(), strict=True)),
+        "intensity": vertices["z"].round(3).tolist(),  # shaded by height
+        "colorscale": [[0, style.SURFACE_SHADE], [1, style.SURFACE]],
+        "showscale": False,
+        "opacity": 0.4,
+        "hoverinfo": "skip",
+        "lighting": {"ambient": 1, "diffuse": 0, "specular": 0},
+    }
+
+
+def _in_space(line: Trace) -> Trace:
+    flat = line["line"]
+    thicker = {"color": flat["color"], "dash": flat["dash"], "width": 2.5 * flat["width"]}
+    return line | {"type": "scatter3d", "line": thicker}
+
+
+def _torus(lines: list[Trace]) -> Figure:
+    scene = {f"{name}axis": {"visible": False} for name in "xyz"} | {
         "aspectmode": "data",
-        "camera": {"eye": {"x": -1.15, "y": -0.75, "z": 1.25}, "center": {"z": -0.15}},
+        "camera": {"eye": {"x": -1.05, "y": -0.7, "z": 1.15}, "center": {"z": -0.15}},
     }
     margin = dict.fromkeys("lrtb", 0)
-    return style.figure([surface, *in_space], revision="torus", scene=scene, margin=margin)
+    return style.figure(
+        [_surface(), *map(_in_space, lines)], revision="torus", scene=scene, margin=margin
+    )

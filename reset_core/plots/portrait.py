@@ -23,11 +23,15 @@ class Resets:
 
 @dataclass(frozen=True)
 class Portrait:
-    """The cycle at `phases`, with a label for each variable and for time."""
+    """The cycle at `phases`, with a label for each variable and for time.
+
+    `axes` are the positions of the two variables that show the cycle best.
+    """
 
     model: str
     labels: tuple[str, ...]
     time_label: str
+    axes: tuple[int, int]
     period: float
     phases: Array
     states: Array
@@ -40,10 +44,12 @@ class Portrait:
 def cycle_portrait(cycle: Cycle) -> Portrait:
     model = cycle.model
     units = model.info.units
+    across, up = model.info.axes
     return Portrait(
         model=model.name,
         labels=tuple(_label(name, units.get(name)) for name in model.variables),
-        time_label=_label("time", units.get("t")),
+        time_label=_label("time", model.info.time_unit),
+        axes=(model.variables.index(across), model.variables.index(up)),
         period=cycle.period,
         phases=cycle.phases,
         states=cycle.state(cycle.phases),

@@ -14,20 +14,22 @@ PERIODS_SHOWN = 2
 def portrait_figures(portrait: Portrait) -> dict[str, Figure]:
     """The figures `phase-plane` and `trace`."""
     stimulated = _stimulated_variables(portrait)
-    across, up = sorted(stimulated[:2])
+    axes = list(portrait.axes)
+    if not set(stimulated) <= set(axes):  # a kick would not show in the model's usual plane
+        axes = list(dict.fromkeys([*stimulated, *axes]))[:2]
     return {
-        "phase-plane": phase_plane(portrait, across, up),
-        "trace": time_trace(portrait, stimulated[0]),
+        "phase-plane": phase_plane(portrait, *axes),
+        "trace": time_trace(portrait, [*stimulated, *axes][0]),
     }
 
 
 def _stimulated_variables(portrait: Portrait) -> list[int]:
-    """The variables' positions, those that the stimulus acts on most coming first."""
-    weights = np.zeros(len(portrait.labels))
-    if portrait.resets is not None:
-        sweep = portrait.resets.sweep
-        weights = np.abs(sweep.direction) + np.abs(sweep.towards or 0.0)
-    return np.argsort(-weights, kind="stable").tolist()
+    """The positions of the variables that the stimulus acts on, the most affected first."""
+    if portrait.resets is None:
+        return []
+    sweep = portrait.resets.sweep
+    weights = np.abs(sweep.direction) + np.abs(sweep.towards or 0.0)
+    return np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
 
 
 def phase_plane(portrait: Portrait, across: int, up: int) -> Figure:
@@ -45,10 +47,17 @@ def phase_plane(portrait: Portrait, across: int, up: int) -> Figure:
     return style.figure(
         traces,
         revision=f"{portrait.model} {across} {up}",
-        xaxis=style.axis(plain(portrait.labels[across])),
+        xaxis=style.axis(plain(portrait.labels[across]), autorangeoptions=_padding(traces, "x")),
         yaxis=style.axis(plain(portrait.labels[up])),
         showlegend=True,
     )
+
+
+def _padding(traces: list[style.Trace], axis: str) -> dict[str, list[float]]:
+    """Plotly lets lines touch the frame on the left and right, unless told to include more."""
+    values = [value for trace in traces for value in trace[axis] if value is not None]
+    margin = 0.04 * (max(values) - min(values))
+    return {"include": [min(values) - margin, max(values) + margin]}
 
 
 def time_trace(portrait: Portrait, variable: int) -> Figure:

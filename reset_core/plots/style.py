@@ -18,7 +18,8 @@ GRID = "rgba(139, 149, 165, 0.18)"
 CURVE = "#2563eb"
 RESET = "#ea580c"
 GAP = "rgba(220, 38, 38, 0.12)"
-SURFACE = "#dbe4f3"
+SURFACE = "#e8eef9"
+SURFACE_SHADE = "#94a9cf"
 CLEAR = "rgba(0, 0, 0, 0)"
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
@@ -44,13 +45,13 @@ def plain(text: str) -> str:
 
 def line(uid: str, name: str, colour: str, width: float = 2.5, dash: str = "solid") -> Trace:
     """A line without its coordinates. The page finds traces by `uid`."""
-    style = {"color": colour, "width": width, "dash": dash}
+    style = {"color": colour, "width": width, "dash": dash, "simplify": False}
     return {"type": "scatter", "uid": uid, "name": name, "mode": "lines", "line": style}
 
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 6},
+        "title": {"text": title, "standoff": 6, "font": {"size": 14}},
         "gridcolor": GRID,
         "linecolor": MUTED,
         "showline": True,

@@ -41,7 +41,7 @@ def gapped():
 def portrait():
     phases = np.linspace(0, 1, 9)
     states = np.column_stack([np.cos(2 * np.pi * phases), np.sin(2 * np.pi * phases)])
-    cycle = Portrait("circle", (MARKUP, "y"), "time", 2.0, phases, states)
+    cycle = Portrait("circle", (MARKUP, "y"), "time", (0, 1), 2.0, phases, states)
     return cycle.with_resets(SWEEP, phases, states + SWEEP.stimulus(0))
 
 
