@@ -1,0 +1,149 @@
+"""The `phase-reset` command. Only its options live here, so that `--help` imports no solver."""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+app = typer.Typer(
+    help="Phase transition curves of oscillator models, by continuation.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _text(flag: str, metavar: str, description: str) -> Any:
+    """Values stay text here: the request checks them, as it does for the page."""
+    return Option(flag, metavar=metavar, help=description, show_default=False)
+
+
+Model = Annotated[str, Argument(metavar="MODEL", help="A built-in name, or an .ode file.")]
+Direction = Annotated[str, _text("--direction", "D", "A variable, or components such as 1,0.")]
+Amplitude = Annotated[str, _text("--amplitude", "A", "The reset's size, in the model's units.")]
+Largest = Annotated[str, _text("--to", "AMAX", "The largest amplitude.")]
+Phase = Annotated[str, _text("--phase", "THETA", "The old phase, from 0 to 1.")]
+Plane = Annotated[str | None, _text("--plane", "X,Y", "Two variables; by default the first two.")]
+Duration = Annotated[str | None, _text("--duration", "DT", "Give a pulse of this length.")]
+Unit = Annotated[str | None, _text("--unit", "UNIT", "The model's unit for pulses, such as pA.")]
+Method = Annotated[str | None, _text("--method", "NAME", "shooting (the default) or collocation.")]
+At = Annotated[str | None, _text("--at", "X1,X2,...", "Land exactly on these abscissae.")]
+Tol = Annotated[str | None, _text("--tol", "TOL", "The error allowed; by default 1e-6.")]
+Set = Annotated[list[str] | None, _text("--set", "NAME=VALUE", "Set a parameter; repeatable.")]
+Init = Annotated[list[str] | None, _text("--init", "NAME=VALUE", "Start a variable here.")]
+Preset = Annotated[str | None, _text("--preset", "NAME", "Use one of the model's named sets.")]
+Zero = Annotated[str | None, _text("--zero", "VARIABLE", "Put phase 0 at its maximum.")]
+Out = Annotated[str | None, _text("--out", "FILE", "Write a .csv, .json or .html file.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+
+
+@app.command()
+def models(as_json: Json = False) -> None:
+    """List the built-in models."""
+    from reset_core import terminal
+
+    terminal.list_models(as_json)
+
+
+@app.command()
+def cycle(
+    context: typer.Context,
+    model: Model,
+    parameters: Set = None,
+    initial: Init = None,
+    preset: Preset = None,
+    zero: Zero = None,
+    tol: Tol = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The stable cycle: its period and Floquet multipliers."""
+    _answer(context)
+
+
+@app.command()
+def ptc(
+    context: typer.Context,
+    model: Model,
+    direction: Direction,
+    amplitude: Amplitude,
+    duration: Duration = None,
+    unit: Unit = None,
+    method: Method = None,
+    at: At = None,
+    parameters: Set = None,
+    initial: Init = None,
+    preset: Preset = None,
+    zero: Zero = None,
+    tol: Tol = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The new phase against the old phase."""
+    _answer(context)
+
+
+@app.command()
+def amplitude(
+    context: typer.Context,
+    model: Model,
+    direction: Direction,
+    phase: Phase,
+    amplitude: Largest,
+    duration: Duration = None,
+    unit: Unit = None,
+    method: Method = None,
+    at: At = None,
+    parameters: Set = None,
+    initial: Init = None,
+    preset: Preset = None,
+    zero: Zero = None,
+    tol: Tol = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The new phase against the amplitude, at one old phase."""
+    _answer(context)
+
+
+@app.command()
+def direction(
+    context: typer.Context,
+    model: Model,
+    phase: Phase,
+    amplitude: Amplitude,
+    plane: Plane = None,
+    duration: Duration = None,
+    method: Method = None,
+    at: At = None,
+    parameters: Set = None,
+    initial: Init = None,
+    preset: Preset = None,
+    zero: Zero = None,
+    tol: Tol = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The new phase against the direction's angle, in turns."""
+    _answer(context)
+
+
+def _answer(context: typer.Context) -> None:
+    """A command's name is its request's kind, and its parameters are the request's fields."""
+    from reset_core import terminal
+
+    raise typer.Exit(terminal.answer(context.command.name or "", **context.params))
+
+
+def main() -> None:
+    try:
+        status = app(sys.argv[1:] or ["--help"], prog_name="phase-reset", standalone_mode=False)
+    except typer.TyperException as error:
+        cause = error.format_message().rstrip(".")
+        print(f"{cause}; --help lists the commands and options.", file=sys.stderr)
+        status = 2
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""Requests, the jobs that answer them, and the queue and store that serve the dashboard."""

@@ -1,0 +1,93 @@
+"""What a job says while it runs. Everything here pickles, and loads without numba."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from reset_core.phase.curve import Point
+from reset_core.phase.sweep import Sweep
+from reset_core.plots.portrait import Portrait
+
+State = Literal["queued", "running", "done", "failed", "cancelled"]
+
+
+@dataclass(frozen=True)
+class Control:
+    """What the caller tells a job.
+
+    `stop_reason` gives a sentence once the job should end with what it has, and None until then.
+    `illustrated` asks for what only figures need, too.
+    """
+
+    stop_reason: Callable[[], str | None]
+    illustrated: bool
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What the job is doing. Only the latest one matters; `progress` runs from 0 to 1."""
+
+    message: str
+    progress: float | None = None
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Sentences about the model or its cycle that the user should read."""
+
+    sentences: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class CurveStart:
+    """All that can be drawn before a curve's first point."""
+
+    sweep: Sweep
+    portrait: Portrait
+
+
+@dataclass(frozen=True)
+class Points:
+    """New points of a curve, after the last one of the batch before, so that batches join."""
+
+    sweep: Sweep
+    points: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A job's last event, which stands for all the earlier ones.
+
+    `value` has `to_dict` and `save`. If it is partial, `stopped_because` says why.
+    """
+
+    value: Any
+    portrait: Portrait | None = None
+    notes: tuple[str, ...] = ()
+    stopped_because: str | None = None
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A worker's last word on a job that gave no result."""
+
+    message: str
+
+
+Event = Stage | Notes | CurveStart | Points | Result
+
+
+@dataclass(frozen=True)
+class Status:
+    """Where a job stands. `logged` counts the events that can be read so far."""
+
+    state: State
+    message: str
+    progress: float | None = None
+    logged: int = 0
+
+    @property
+    def finished(self) -> bool:
+        return self.state not in ("queued", "running")

@@ -1,0 +1,174 @@
+"""The work behind each kind of request. This imports the solver, so the web process must not."""
+
+from __future__ import annotations
+
+import functools
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from reset_core.arrays import Array
+from reset_core.errors import InputError
+from reset_core.jobs.catalogue import model_text
+from reset_core.jobs.events import Control, CurveStart, Event, Notes, Points, Result, Stage
+from reset_core.jobs.requests import (
+    AmplitudeRequest,
+    CurveRequest,
+    CycleRequest,
+    DirectionRequest,
+    ModelChoice,
+    PtcRequest,
+    Request,
+)
+from reset_core.models import Model, parse_model
+from reset_core.phase.curve import Point
+from reset_core.phase.cycle import Cycle, find_cycle
+from reset_core.phase.orbits import reset_states
+from reset_core.phase.runs import (
+    CurveRun,
+    amplitude_sweep,
+    check_tolerance,
+    direction_sweep,
+    phase_sweep,
+)
+from reset_core.phase.sweep import Sweep, unit_direction
+from reset_core.plots.portrait import Portrait, cycle_portrait
+
+BATCH_SECONDS = 0.05
+CYCLES_KEPT = 32
+PORTRAIT_POINTS = 201
+
+
+def run_job(request: Request, control: Control) -> Iterator[Event]:
+    """The events of a request, of which the last is its `Result`."""
+    return KINDS[request.kind](request, control)
+
+
+def _cycle_job(request: CycleRequest, control: Control) -> Iterator[Event]:
+    check_tolerance(request.tol)
+    cycle = yield from _prepare(request.model)
+    yield Result(cycle, cycle_portrait(cycle) if control.illustrated else None, _notes(cycle))
+
+
+def _ptc_job(request: PtcRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from _prepare(request.model)
+    amplitude = _in_model_units(request, cycle.model, request.direction)
+    sweep = phase_sweep(cycle, request.direction, amplitude, request.duration)
+    yield from _follow(cycle, sweep, request, control)
+
+
+def _amplitude_job(request: AmplitudeRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from _prepare(request.model)
+    largest = _in_model_units(request, cycle.model, request.direction)
+    sweep = amplitude_sweep(cycle, request.direction, request.phase, largest, request.duration)
+    yield from _follow(cycle, sweep, request, control)
+
+
+def _direction_job(request: DirectionRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from _prepare(request.model)
+    amplitude = _in_model_units(request, cycle.model, direction=None)
+    sweep = direction_sweep(cycle, request.phase, amplitude, request.plane, request.duration)
+    yield from _follow(cycle, sweep, request, control)
+
+
+KINDS: dict[str, Callable[[Any, Control], Iterator[Event]]] = {
+    "cycle": _cycle_job,
+    "ptc": _ptc_job,
+    "amplitude": _amplitude_job,
+    "direction": _direction_job,
+}
+
+
+def _prepare(choice: ModelChoice) -> Generator[Event, None, Cycle]:
+    """Read and compile the model and find its cycle, unless this process has done so before."""
+    key = choice.model_dump_json()
+    model = _model(key)
+    yield Notes(tuple(map(str, model.warnings)))
+    yield Stage("Compiling the model…")
+    model.native()
+    yield Stage("Finding the cycle…")
+    cycle = _cycle(key)
+    yield Notes(tuple(cycle.notes))
+    return cycle
+
+
+@functools.lru_cache(CYCLES_KEPT)
+def _model(choice_json: str) -> Model:
+    choice = ModelChoice.model_validate_json(choice_json)
+    return parse_model(
+        model_text(choice),
+        choice.parameters,
+        name=choice.name,
+        initial=choice.initial,
+        preset=choice.preset,
+    )
+
+
+@functools.lru_cache(CYCLES_KEPT)
+def _cycle(choice_json: str) -> Cycle:
+    return find_cycle(_model(choice_json), zero=ModelChoice.model_validate_json(choice_json).zero)
+
+
+def _in_model_units(request: CurveRequest, model: Model, direction: str | None) -> float:
+    if request.unit is None:
+        return request.amplitude
+    unit = model.info.pulse_unit
+    if unit is None or unit.name != request.unit:
+        advice = f"give {unit.name}, or leave it out" if unit else "leave it out"
+        raise InputError(f"The model has no unit {request.unit!r} for pulses; {advice}.")
+    position = model.variables.index(unit.variable)
+    along = direction is not None and abs(unit_direction(model.variables, direction)[position]) == 1
+    if not (along and request.duration):
+        raise InputError(
+            f"The unit {unit.name} is only for pulses in {unit.variable}; give that direction "
+            "and a duration, or leave the unit out."
+        )
+    return request.amplitude * unit.factor
+
+
+def _notes(cycle: Cycle) -> tuple[str, ...]:
+    return (*map(str, cycle.model.warnings), *cycle.notes)
+
+
+def _follow(cycle: Cycle, sweep: Sweep, request: CurveRequest, control: Control) -> Iterator[Event]:
+    run = CurveRun(cycle, sweep, method=request.method, tol=request.tol, at=request.at)
+    if control.illustrated:
+        yield CurveStart(sweep, _portrait(cycle, sweep))
+    yield Stage("Continuing the curve…", 0.0)
+    for batch in _batches(run, control):
+        yield Points(sweep, batch)
+        yield Stage("Continuing the curve…", batch[-1].progress)
+    reason = control.stop_reason()
+    curve = run.result(stopped_because=reason) if reason else run.result()
+    abscissae = [branch.x for branch in curve.branches]
+    yield Result(
+        curve,
+        _portrait(cycle, sweep, *abscissae) if control.illustrated else None,
+        _notes(cycle),
+        curve.message if curve.status == "partial" else None,
+    )
+
+
+def _batches(points: Iterable[Point], control: Control) -> Iterator[tuple[Point, ...]]:
+    """Group points by time until told to stop; each batch begins where the one before ended."""
+    batch: list[Point] = []
+    due = time.monotonic() + BATCH_SECONDS
+    for point in points:
+        batch.append(point)
+        if control.stop_reason():
+            break
+        if time.monotonic() >= due:
+            yield tuple(batch)
+            batch, due = [point], time.monotonic() + BATCH_SECONDS
+    if len(batch) > 1:
+        yield tuple(batch)
+
+
+def _portrait(cycle: Cycle, sweep: Sweep, *abscissae: Array) -> Portrait:
+    """The cycle with its resets. A perturbed cycle bends most where the curve's points crowd."""
+    x = np.linspace(0, sweep.end, PORTRAIT_POINTS)
+    if sweep.abscissa == "theta_old":
+        x = np.unique(np.concatenate([x, cycle.phases, *abscissae]))
+    return cycle_portrait(cycle).with_resets(sweep, x, reset_states(cycle, sweep, x))

@@ -1,0 +1,125 @@
+"""The validated request that the form, the address bar and the command line all make."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+
+from reset_core.errors import InputError
+from reset_core.phase.curve import Method
+
+
+def _plain_minus(value: Any) -> Any:
+    """Numbers pasted from a paper carry a typographic minus sign."""
+    return value.replace("−", "-") if isinstance(value, str) else value
+
+
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_plain_minus)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class ModelChoice(_Strict):
+    """A built-in model by name, or any model by its `text`. Never a path: servers take these."""
+
+    name: str
+    text: str | None = None
+    parameters: dict[str, Number] = {}
+    initial: dict[str, Number] = {}
+    preset: str | None = None
+    zero: str | None = None
+
+
+class _ModelRequest(_Strict):
+    model: ModelChoice
+    tol: Annotated[Number, Field(gt=0, lt=1)] = 1e-6
+
+
+class CycleRequest(_ModelRequest):
+    """The stable cycle alone."""
+
+    kind: Literal["cycle"] = "cycle"
+
+
+class CurveRequest(_ModelRequest):
+    """What all curves share. No duration is a kick.
+
+    The amplitude is in the model's own units, unless `unit` names the model's unit for pulses.
+    """
+
+    amplitude: Number
+    unit: str | None = None
+    duration: Number = 0.0
+    method: Method = "shooting"
+    at: tuple[Number, ...] = ()
+
+
+class PtcRequest(CurveRequest):
+    """The new phase against the old phase."""
+
+    kind: Literal["ptc"] = "ptc"
+    direction: str
+
+
+class AmplitudeRequest(CurveRequest):
+    """The new phase against the amplitude, from 0 to `amplitude`."""
+
+    kind: Literal["amplitude"] = "amplitude"
+    direction: str
+    phase: Number
+
+
+class DirectionRequest(CurveRequest):
+    """The new phase against the direction's angle in the plane of two variables."""
+
+    kind: Literal["direction"] = "direction"
+    phase: Number
+    plane: tuple[str, str] | None = None
+
+
+Request = CycleRequest | PtcRequest | AmplitudeRequest | DirectionRequest
+_REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="kind")])
+
+_LISTS = ("at", "plane")
+_NOUNS = {"tol": "tolerance", "at": "abscissa", "parameters": "parameter"}
+_ADVICE = {
+    "float_parsing": "give a number, such as 0.25",
+    "finite_number": "give a finite number",
+    "greater_than": "give a number above {gt:g}",
+    "less_than": "give a number below {lt:g}",
+    "literal_error": "choose {expected}",
+}
+
+
+def make_request(fields: Mapping[str, Any]) -> Request:
+    """Validate fields as people type them: numbers and comma-separated lists may be text."""
+    given = {name: value for name, value in fields.items() if value is not None}
+    for name in _LISTS:
+        if isinstance(given.get(name), str):
+            given[name] = [part.strip() for part in given[name].split(",")]
+    try:
+        return _REQUEST.validate_python(given)
+    except ValidationError as error:
+        raise InputError(_sentence(error.errors()[0])) from None
+
+
+def _sentence(error: Mapping[str, Any]) -> str:
+    context = error.get("ctx", {})
+    if error["type"] == "union_tag_invalid":
+        return f"There is no kind {context['tag']!r}; choose one of {context['expected_tags']}."
+    kind, *path = error["loc"] or ("", "request")
+    if len(path) > 1 and path[0] == "model":
+        path = path[1:]
+    subject = " ".join([_NOUNS.get(path[0], path[0]), *(p for p in path[1:] if isinstance(p, str))])
+    if error["type"] == "extra_forbidden":
+        return f"A request for {kind!r} has no setting {path[-1]!r}; leave it out."
+    if subject == "plane":
+        return "The plane needs two variables; give their names with a comma between them."
+    if error["type"] == "missing" or error["input"] == "":
+        return f"The {subject} is missing; give a value for it."
+    advice = _ADVICE[error["type"]].format(**context) if error["type"] in _ADVICE else error["msg"]
+    return f"The {subject} cannot be {error['input']!r}; {advice}."

@@ -1,0 +1,196 @@
+"""Runs a request in this process, and writes its progress and result for a terminal."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import json
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from reset_core.errors import InputError, ResetError
+from reset_core.jobs.catalogue import builtin_cards
+from reset_core.jobs.events import Control, Notes, Points, Result, Stage
+from reset_core.jobs.requests import Request, make_request
+from reset_core.models import builtin_names, load_model
+from reset_core.phase.curve import Curve
+from reset_core.phase.export import SUFFIXES, json_text
+from reset_core.plots.summary import curve_facts, gap_sentences
+
+COMPLETE, STOPPED_EARLY, REFUSED = 0, 1, 2
+INTERRUPTED = "Interrupted with Ctrl-C."
+
+
+def list_models(as_json: bool) -> None:
+    _tolerate_narrow_encodings()
+    cards = builtin_cards().values()
+    if as_json:
+        print(json.dumps({"format": 1, "models": list(cards)}))
+        return
+    width = max(len(card["name"]) for card in cards)
+    for card in cards:
+        print(f"{card['name']:{width}}  {card['title']} ({', '.join(card['variables'])})")
+
+
+def answer(kind: str, out: str | None, as_json: bool, **options: Any) -> int:
+    """Compute and write what a command asks for, and return its exit status."""
+    _tolerate_narrow_encodings()
+    try:
+        path = None if out is None else _checked_output(Path(out))
+        request = _request(kind, **options)
+        result = _compute(request, illustrated=path is not None and _is_html(path))
+        print(json_text(result.value) if as_json else _describe(result.value))
+        if path is not None:
+            _save(result, path)
+    except ResetError as error:
+        print(error, file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        print(f"{INTERRUPTED} There is no result to write.", file=sys.stderr)
+        return STOPPED_EARLY
+    if result.stopped_because is None:
+        return COMPLETE
+    print(f"The result is partial. {result.stopped_because}", file=sys.stderr)
+    return STOPPED_EARLY
+
+
+def _tolerate_narrow_encodings() -> None:
+    """Messages hold Greek letters, which a redirected stream on Windows cannot encode."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+
+
+def _request(
+    kind: str,
+    model: str,
+    parameters: Sequence[str] | None,
+    initial: Sequence[str] | None,
+    preset: str | None,
+    zero: str | None,
+    **fields: Any,
+) -> Request:
+    choice = {
+        "name": model,
+        "parameters": _assignments("--set", parameters or ()),
+        "initial": _assignments("--init", initial or ()),
+        "preset": preset,
+        "zero": zero,
+    }
+    if model.lower() not in builtin_names():
+        from_file = load_model(model)
+        choice |= {"name": from_file.name, "text": from_file.text}
+    return make_request({"kind": kind, "model": choice, **fields})
+
+
+def _assignments(flag: str, items: Sequence[str]) -> dict[str, str]:
+    values = {}
+    for item in items:
+        name, equals, value = item.partition("=")
+        if not (equals and name.strip()):
+            raise InputError(f"{flag} {item!r} cannot be read; write it as {flag} NAME=VALUE.")
+        values[name.strip()] = value
+    return values
+
+
+def _checked_output(path: Path) -> Path:
+    """Refuse before computing what could not be written afterwards."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path} has no known format; end its name in {', '.join(SUFFIXES)}.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give --out a file's name.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist; create it, or choose another.")
+    return path
+
+
+def _is_html(path: Path) -> bool:
+    return path.suffix.lower() == ".html"
+
+
+def _save(result: Result, path: Path) -> None:
+    try:
+        if _is_html(path):
+            from reset_core.plots.report import write_html
+
+            write_html(result.value, path, result.portrait)
+        else:
+            result.value.save(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}); choose another.") from None
+
+
+class _Interruption:
+    """Once `armed`, the first Ctrl-C only asks the job to end with what it has."""
+
+    def __init__(self) -> None:
+        self.armed = False
+        self.reason: str | None = None
+
+    def __enter__(self) -> _Interruption:
+        self._previous = signal.signal(signal.SIGINT, self._handle)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        signal.signal(signal.SIGINT, self._previous)
+
+    def _handle(self, *_: object) -> None:
+        if self.reason or not self.armed:
+            raise KeyboardInterrupt
+        self.reason = INTERRUPTED
+
+
+def _compute(request: Request, illustrated: bool) -> Result:
+    with _progress_bar() as show, _Interruption() as interruption:
+        from reset_core.jobs.kinds import run_job
+
+        for event in run_job(request, Control(lambda: interruption.reason, illustrated)):
+            if isinstance(event, Stage):
+                show(event)
+            elif isinstance(event, Points):
+                interruption.armed = True
+            elif isinstance(event, Notes):
+                for sentence in event.sentences:
+                    print(f"Note: {sentence}", file=sys.stderr)
+    assert isinstance(event, Result)
+    return event
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[Stage], None]]:
+    if not sys.stderr.isatty():
+        yield lambda stage: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
+
+    columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Loading the solver…", total=None)
+
+        def show(stage: Stage) -> None:
+            total = None if stage.progress is None else 1.0
+            bar.update(task, description=stage.message, total=total, completed=stage.progress)
+
+        yield show
+
+
+def _describe(value: Any) -> str:
+    if isinstance(value, Curve):
+        return _describe_curve(value)
+    multipliers = (f"{m.real if m.imag == 0 else m:.6g}" for m in value.multipliers)
+    return f"period       {value.period:.10g}\nmultipliers  {', '.join(multipliers)}"
+
+
+def _describe_curve(curve: Curve) -> str:
+    rows: list[tuple[str, float, float | None]] = [*curve.extrema]
+    rows += [("at", *landing) for landing in curve.at]
+    lines = [", ".join(curve_facts(curve)), *gap_sentences(curve)]
+    if rows:
+        lines.append(f"\n{'':3} {curve.sweep.abscissa:>14} {'theta_new':>12}")
+    for kind, x, theta_new in rows:
+        phase = "none" if theta_new is None else f"{theta_new % 1:.8f}"
+        lines.append(f"{kind:3} {x:14.9f} {phase:>12}")
+    return "\n".join(lines)

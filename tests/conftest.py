@@ -1,0 +1,78 @@
+"""Fixtures for tests that run the product as its users do."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+ROOT = Path(__file__).parent.parent
+FROM_CHECKOUT = [sys.executable, str(ROOT / "app.py")]
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """Finds the first of some commands. Without one the test is skipped, but fails in CI."""
+
+    def find(*names):
+        for path in filter(None, map(shutil.which, names)):
+            return path
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+
+    return find
+
+
+class Dashboard:
+    """A real server on a free loopback port."""
+
+    def __init__(self, folder, command=FROM_CHECKOUT, port=0, **environment):
+        self.process = subprocess.Popen(
+            [*command, "--host", "127.0.0.1", "--port", str(port)],
+            cwd=folder,
+            env={
+                **os.environ,
+                "PHASE_RESET_RESULTS_FOLDER": str(folder / "results"),
+                **environment,
+            },
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        address = re.search(r"http://\S+:(\d+)/", self.process.stdout.readline())
+        assert address, "the server did not start"
+        self.url, self.port = address[0], int(address[1])
+
+    def workers(self):
+        return psutil.Process(self.process.pid).children()
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait()
+        self.process.stdout.close()
+
+
+@pytest.fixture(scope="session")
+def start_dashboard():
+    started = []
+
+    def start(folder, **options):
+        started.append(Dashboard(folder, **options))
+        return started[-1]
+
+    yield start
+    for dashboard in started:
+        dashboard.stop()
+
+
+@pytest.fixture(scope="session")
+def dashboard(start_dashboard, tmp_path_factory):
+    return start_dashboard(tmp_path_factory.mktemp("dashboard"))
+
+
+@pytest.fixture(scope="session")
+def long_query():
+    """A curve of at least 500,000 points, so that there is time to interrupt it."""
+    return "model=hodgkin-huxley&kind=amplitude&direction=V&phase=0.1&amplitude=10000"

@@ -1,0 +1,141 @@
+import csv
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from reset_core import terminal
+from reset_core.cli import main
+from reset_core.jobs import kinds
+from reset_core.jobs.events import Points
+
+KICK = "ptc winfree --direction x --amplitude 0.5"
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["phase-reset", *line.split()])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code or 0, *capsys.readouterr()
+
+    return run
+
+
+def imported_by(code):
+    report = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
+    run = subprocess.run(
+        [sys.executable, "-c", f"{report}\n{code}"],
+        cwd=Path(__file__).parent.parent,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return set(run.stderr.split())
+
+
+@pytest.mark.parametrize(
+    ("line", "unwanted"),
+    [
+        ("--help", {"numpy", "numba", "plotly", "pydantic"}),
+        ("ptc --help", {"numpy", "numba", "plotly"}),
+        ("models", {"numba", "plotly"}),
+        (KICK, {"plotly", "dash"}),
+    ],
+)
+def test_a_command_imports_only_what_it_needs(line, unwanted):
+    modules = imported_by(f"sys.argv[1:] = {line.split()}; from reset_core.cli import main; main()")
+    assert "typer" in modules
+    assert not modules & unwanted
+
+
+def test_models_are_listed(command):
+    status, out, _ = command("models")
+    assert status == 0
+    assert {"winfree", "fitzhugh-nagumo"} <= {line.split()[0] for line in out.splitlines()}
+
+
+def test_a_cycle_from_a_file(command):
+    Path("ring.ode").write_text("par w=1\nx'=x*(1-x^2-y^2)-w*y\ny'=y*(1-x^2-y^2)+w*x\ninit x=2\n")
+    status, out, _ = command("cycle ring.ode --set w=2 --json")
+    assert (status, json.loads(out)["period"]) == (0, pytest.approx(np.pi))
+    assert "3.14159265" in command("cycle ring.ode --set w=2")[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "kicked"),
+    [
+        ("ptc winfree --direction=-1,0 --amplitude 0.5", np.exp(-0.6j * np.pi) - 0.5),
+        ("amplitude winfree --direction Y --phase 0 --to 0.5", 1 + 0.3j),
+        ("direction winfree --phase 0 --amplitude 0.5", 1 + 0.5 * np.exp(0.6j * np.pi)),
+    ],
+)
+def test_each_curve_lands_on_winfrees_exact_phase(command, line, kicked):
+    status, out, _ = command(f"{line} --at 0.3 --json --out curve.csv")
+    exact = (-np.angle(kicked) - 0.5 * (1 / abs(kicked) - 1)) / (2 * np.pi)
+    result = json.loads(out)
+    assert (status, result["status"]) == (0, "complete")
+    assert abs((result["at"][0]["theta_new"] - exact + 0.5) % 1 - 0.5) < 1e-6
+    rows = list(csv.reader(Path("curve.csv").read_text(encoding="utf-8").splitlines()))
+    assert len(rows) > len(result["branches"][0]["theta_new"])
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("ptc winfree --direction x", "--amplitude"),
+        ("ptc winfre --direction x --amplitude 1", "winfree"),
+        ("spiral winfree", "spiral"),
+        (f"{KICK} --amplitude nan", "finite"),
+        (f"{KICK} --direction 0,0", "zero"),
+        (f"{KICK} --direction 1,0,0", "3 components"),
+        (f"{KICK} --direction q", "no variable"),
+        (f"{KICK} --duration -1", "negative"),
+        (f"{KICK} --set q=1", "parameter"),
+        (f"{KICK} --unit pA", "no unit 'pA'"),
+        (f"{KICK} --set a", "NAME=VALUE"),
+        (f"{KICK} --tol 0", "tolerance"),
+        (f"{KICK} --tol 1e-30", "tolerance"),
+        (f"{KICK} --at 0.1,,2", "abscissa"),
+        (f"{KICK} --out curve.xls", ".csv"),
+        (f"{KICK} --out nowhere/curve.csv", "does not exist"),
+        ("cycle fitzhugh-nagumo --set z=2", "rest"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(command, line, words):
+    status, out, err = command(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert words in err
+
+
+def test_a_pulses_unit_follows_the_parameters(command):
+    ring = "par c=1\nx'=x*(1-x^2-y^2)-y\ny'=y*(1-x^2-y^2)+x\ninit x=2\n#: pulse x = pA, 1/c\n"
+    Path("ring.ode").write_text(ring)
+    pulse = "ptc ring.ode --set c=4 --direction x --duration 0.5 --at 0.3 --json --amplitude"
+    in_units, plain = (json.loads(command(f"{pulse} {a}")[1]) for a in ("2 --unit pA", "0.5"))
+    assert in_units["at"] == plain["at"]
+    assert "only for pulses in x" in command(f"{pulse} 2 --unit pA --direction y")[2]
+
+
+def test_ctrl_c_keeps_the_partial_curve(command, monkeypatch):
+    def interrupted(request, control, run_job=kinds.run_job):
+        pressed = False
+        for event in run_job(request, control):
+            yield event
+            if isinstance(event, Points) and not pressed:
+                pressed = True
+                signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(kinds, "run_job", interrupted)
+    status, _, err = command("amplitude winfree --direction x --phase 0.1 --to 1e4 --out a.json")
+    written = json.loads(Path("a.json").read_text(encoding="utf-8"))
+    assert (status, written["status"]) == (1, "partial")
+    assert 0 < written["branches"][0]["amplitude"][-1] < 1e4
+    assert terminal.INTERRUPTED in err
