@@ -1,0 +1,100 @@
+// The form's values, all text, to and from the query string that holds the request.
+(function (lab) {
+  "use strict";
+
+  const USUAL = { kind: "ptc", method: "shooting", tol: "1e-6" };
+  const KIND_FIELDS = {
+    ptc: ["direction"],
+    amplitude: ["direction", "phase"],
+    direction: ["plane", "phase"],
+  };
+
+  const card = (name) => (Object.hasOwn(lab.cards, name) ? lab.cards[name] : null);
+  const number = (text) => (String(text).trim() ? Number(String(text).replace("−", "-")) : NaN);
+
+  function isStimulated(variable, { kind, direction }) {
+    const name = direction.trim().replace(/^[-+−]/, "");
+    return kind !== "direction" && name.toLowerCase() === variable.toLowerCase();
+  }
+
+  // The model's unit for pulses, such as pA, if the form's amplitude is in it. Its factor holds
+  // only for the usual parameters, so requests name the unit and the worker converts.
+  function pulseUnit(values) {
+    const unit = card(values.model).pulse_unit;
+    const applies = unit && values.stimulus === "pulse" && isStimulated(unit.variable, values);
+    return applies && !values.inModelUnits ? unit : null;
+  }
+
+  function amplitudeUnit(values) {
+    const units = values.stimulus === "kick" ? Object.entries(card(values.model).units) : [];
+    const [, name] = units.find(([variable]) => isStimulated(variable, values)) ?? [];
+    return pulseUnit(values) ?? { name, factor: 1 };
+  }
+
+  // Text that is no number passes unchanged, for the server to explain.
+  function shownAmplitude(text, values) {
+    const shown = number(text) / pulseUnit(values)?.factor;
+    return Number.isFinite(shown) ? String(Number(shown.toPrecision(14))) : text;
+  }
+
+  function changedParameters(values) {
+    return Object.entries(card(values.model).parameters)
+      .filter(([name, usual]) => number(values[`set.${name}`]) !== usual)
+      .map(([name]) => `set.${name}`);
+  }
+
+  function defaults(model) {
+    const { variables, parameters, reset } = card(model);
+    const values = {
+      ...USUAL,
+      model,
+      stimulus: reset.duration ? "pulse" : "kick",
+      direction: reset.direction,
+      duration: String(reset.duration || ""),
+      phase: "0.5",
+      plane: variables.slice(0, 2).join(","),
+    };
+    for (const [name, value] of Object.entries(parameters)) values[`set.${name}`] = String(value);
+    return { ...values, amplitude: shownAmplitude(String(reset.amplitude), values) };
+  }
+
+  // Keys without a field, such as a misspelt one, are kept in `rest`.
+  function read(query) {
+    const given = new URLSearchParams(query);
+    const model = given.get("model")?.toLowerCase();
+    const values = defaults(card(model) ? model : lab.firstModel);
+    const keys = new Map(Object.keys(values).map((key) => [key.toLowerCase(), key]));
+    ["model", "stimulus"].forEach((key) => keys.delete(key));
+    const rest = {};
+    for (const [key, text] of given) {
+      if (keys.has(key.toLowerCase())) values[keys.get(key.toLowerCase())] = text;
+      else if (key !== "model" || !card(model)) rest[key] = text;
+    }
+    if (given.has("amplitude") || given.has("duration")) {
+      values.stimulus = number(given.get("duration") ?? 0) === 0 ? "kick" : "pulse";
+    }
+    if (given.has("amplitude") && !given.has("unit")) {
+      values.inModelUnits = given.has("preset") || changedParameters(values).length > 0;
+      values.amplitude = shownAmplitude(values.amplitude, values);
+    }
+    return { values, rest };
+  }
+
+  function write(values, rest = {}) {
+    const unusual = (...keys) => keys.filter((key) => values[key] !== USUAL[key]);
+    const keys = [
+      "model",
+      ...unusual("kind"),
+      ...(Object.hasOwn(KIND_FIELDS, values.kind) ? KIND_FIELDS[values.kind] : []),
+      "amplitude",
+      ...(values.stimulus === "pulse" ? ["duration"] : []),
+      ...unusual("method", "tol"),
+      ...changedParameters(values),
+    ];
+    const fields = Object.fromEntries(keys.map((key) => [key, values[key]]));
+    if (pulseUnit(values)) fields.unit = pulseUnit(values).name;
+    return String(new URLSearchParams({ ...fields, ...rest })).replaceAll("%2C", ",");
+  }
+
+  lab.address = { amplitudeUnit, card, defaults, number, read, write };
+})((window.lab ??= {}));

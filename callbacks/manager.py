@@ -1,0 +1,79 @@
+"""Runs Dash's background callbacks on a `JobQueue`, where the stock manager forks without limit.
+
+The callback takes an order and only translates it, in the web process, into the request that a
+worker then computes. An order is `{ticket, replaces, ...}`: the page draws the ticket at random,
+and names the job that this one supersedes. Both the progress and the output are the job's status.
+"""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from dash.background_callback.managers import BaseBackgroundCallbackManager
+
+from reset_core.errors import ResetError
+from reset_core.jobs.events import Status
+from reset_core.jobs.queue import JobQueue
+from reset_core.jobs.requests import Request
+
+Order = dict[str, Any]
+Translation = Callable[[Order], Request]
+
+_TICKET = re.compile("[0-9a-f]{32}")
+
+
+def checked_ticket(ticket: object) -> str:
+    if not (isinstance(ticket, str) and _TICKET.fullmatch(ticket)):
+        raise ValueError("A ticket is 32 hexadecimal digits.")
+    return ticket
+
+
+class QueueManager(BaseBackgroundCallbackManager):
+    """Dash's cache key and job handle are both the ticket."""
+
+    def __init__(self, queue: JobQueue) -> None:
+        self._queue = queue
+        super().__init__(cache_by=None)
+
+    def make_job_fn(self, fn: Translation, progress: bool, key: str | None = None) -> Translation:
+        return fn
+
+    def build_cache_key(self, fn: Translation, args: list[Order], *_: Any, **__: Any) -> str:
+        return checked_ticket(args[0]["ticket"])
+
+    def call_job_fn(self, key: str, job_fn: Translation, args: list[Order], context: Any) -> str:
+        order = args[0]
+        if order.get("replaces"):
+            self._queue.cancel(checked_ticket(order["replaces"]))
+        try:
+            self._queue.submit(key, job_fn(order))
+        except ResetError as error:
+            self._queue.refuse(key, str(error))
+        return key
+
+    def get_progress(self, key: str) -> list[dict[str, Any]] | None:
+        status = self._queue.status(key)
+        return None if status.finished else [_report(key, status)]
+
+    def get_result(self, key: str, job: str | None) -> Any:
+        status = self._queue.status(key)
+        return _report(key, status) if status.finished else self.UNDEFINED
+
+    def job_running(self, job: str) -> bool:
+        """Every job ends in a status. Were this ever false before it, Dash would end silently."""
+        return True
+
+    def terminate_job(self, job: str | None) -> None:
+        """Orders say what to cancel. Dash would also end a job whose order is merely sent again."""
+
+    def get_updated_props(self, key: str) -> dict[str, Any]:
+        return {}
+
+
+def _report(ticket: str, status: Status) -> dict[str, Any]:
+    # The time makes every report a new value, so that the page can tell when they stop coming.
+    return {"ticket": ticket, "time": time.time(), **asdict(status)}

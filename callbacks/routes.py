@@ -1,0 +1,36 @@
+"""Plain routes beside Dash's own: a job's drawing steps, and plotly.js."""
+
+from __future__ import annotations
+
+from importlib.resources import files
+
+import flask
+import plotly
+
+from callbacks.steps import drawing_steps
+from reset_core.jobs.queue import JobQueue
+
+# Relative, so that it holds behind a path prefix.
+PLOTLY_SCRIPT = f"vendor/plotly-{plotly.__version__}.min.js"
+YEAR_SECONDS = 365 * 24 * 3600
+
+
+def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
+    @server.get(f"{prefix}jobs/<ticket>/steps")
+    def steps(ticket: str) -> flask.Response:
+        """The steps past the page's own cursor, so that none is lost; or the result's alone."""
+        after = max(flask.request.args.get("after", 0, type=int), 0)
+        result = queue.result(ticket)
+        events = [result] if result else queue.events(ticket, after)
+        response = flask.jsonify(
+            steps=[step for event in events for step in drawing_steps(event)],
+            cursor=after + len(events),
+            final=result is not None,
+        )
+        response.cache_control.no_store = True
+        return response
+
+    @server.get(prefix + PLOTLY_SCRIPT)
+    def plotly_script() -> flask.Response:
+        script = files("plotly") / "package_data" / "plotly.min.js"
+        return flask.send_file(str(script), mimetype="text/javascript", max_age=YEAR_SECONDS)

@@ -1,0 +1,1 @@
+"""The page's components. Nothing here computes."""
