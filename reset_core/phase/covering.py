@@ -18,8 +18,7 @@ from reset_core.phase.tracing import Sample, Stalled, Tracer
 SEARCH_POINTS = 256  # a branch inside a gap can be missed if it is narrower than their spacing
 EDGE_REACH = 2e-5  # θ_new may wind without end at an edge, so a branch stops this near to it
 NARROWEST_SEARCH = 1e-4
-# A trace has met a phaseless point if it winds this far, or takes this many points, on the spot.
-SPOT, SPOT_TURNS, SPOT_POINTS = 1e-10, 15.0, 10_000
+SPOT, SPOT_TURNS = 1e-10, 15.0  # a trace that winds this far on the spot has met a phaseless point
 MOST_POINTS = 600_000
 MOST_BRANCHES = 100
 
@@ -138,7 +137,7 @@ class _EdgeWatch:
         if abs(last.x - samples[self.spot].x) > SPOT * end:
             self.spot = len(samples) - 1
         wound = abs(last.theta_new - samples[self.spot].theta_new)
-        if wound > SPOT_TURNS or len(samples) - self.spot > SPOT_POINTS:
+        if wound > SPOT_TURNS:
             edge = self.edge_near(last.x)
             return last.x if edge is None else edge
         if abs(last.x - self.last_look) < EDGE_REACH * end / 4:

@@ -16,8 +16,8 @@ from reset_core.arrays import Array, ComplexArray
 from reset_core.errors import NoCycleError
 from reset_core.models import Model
 from reset_core.numerics.flow import Flow, Gauge
-from reset_core.numerics.integrate import linearise, new_flow
-from reset_core.numerics.piecewise import Piecewise, sample_places
+from reset_core.numerics.integrate import integrate, linearise, new_flow, new_path
+from reset_core.numerics.piecewise import DEGREE, Piecewise, fit, sample_places
 from reset_core.numerics.variational import Loop
 from reset_core.phase import export
 from reset_core.phase.arrival import Gates, build_gates
@@ -121,7 +121,7 @@ def find_cycle(model: Model, *, zero: str | None = None) -> Cycle:
     `NoCycleError`, which says what the model does instead.
     """
     wanted = 0 if zero is None else variable_index(model.variables, zero)
-    model.native()
+    _load_kernels(model)
     began = time.perf_counter()
     closed, natural = settle(model)
     states = closed.loop.states(sample_places(closed.loop.states.mesh)[:, :-1].ravel())
@@ -160,6 +160,15 @@ def find_cycle(model: Model, *, zero: str | None = None) -> Cycle:
         gauge=gauge,
         gates=gates,
     )
+
+
+def _load_kernels(model: Model) -> None:
+    """Compile before the clock starts, since the search has a time limit."""
+    start = np.array(model.initial)
+    ones = np.ones_like(start)
+    flow = new_flow(model.native(), Gauge(start, ones, ones, 1.0), 1.0)
+    integrate(flow, start, (0.0, 0.0), new_path(len(start), 4))
+    linearise(flow.model, fit(np.array([0.0, 1.0]), np.tile(start, (1, DEGREE + 1, 1)))(0.0))
 
 
 def _check_accuracy(model: Model, loop: Loop, adjoint: Adjoint) -> list[str]:

@@ -52,6 +52,7 @@ CONTROL = np.dtype(
         ("current", "i8"),
         ("fate", "i8"),  # of the last shot
         ("count", "i8"),
+        ("polishes", "i8"),  # since the last accepted step
     ],
     align=True,
 )
@@ -83,7 +84,7 @@ def march(shooter: Shooter, batch: Batch, only: Move) -> tuple[Event, float]:
     """
     control, clock = batch.control, shooter.flow.clock
     last_cost = clock.steps + IMPLICIT_COST * clock.implicit_steps + BATCH_COST
-    control.count = 0
+    control.count = control.polishes = 0
     while True:
         move = only if only.target >= 0 else _plan(shooter, control)
         fate = shoot(shooter, move)
@@ -95,6 +96,8 @@ def march(shooter: Shooter, batch: Batch, only: Move) -> tuple[Event, float]:
             event = _accept(shooter, batch, move, strain)
             if event != Event.PAUSED:
                 return event, strain
+        elif _needs_polish(shooter, control, move):
+            _polish(shooter, control, move)
         elif not _shorten(shooter, control, move, strain):
             return Event.STALLED, strain
         spent = clock.steps + IMPLICIT_COST * clock.implicit_steps > last_cost
@@ -169,6 +172,22 @@ def _may_hide_turns(first: float, last: float, change: float, noise: float) -> b
 
 
 @inlined
+def _needs_polish(shooter: Shooter, control: Record, move: Move) -> bool:
+    jump = shooter.shots[move.target].largest_jump
+    return control.fate == Fate.RETURNED.value and jump > LARGEST_JUMP and control.polishes < 2
+
+
+@inlined
+def _polish(shooter: Shooter, control: Record, move: Move) -> None:
+    """Correct the origin again: large jumps may come from its joints, not from the step."""
+    control.polishes += 1
+    if shoot(shooter, Move(move.origin, move.target, 0.0, move.log_span)) == Fate.RETURNED:
+        moved = shooter.shots[move.target].theta - shooter.shots[move.origin].theta
+        if abs(moved) < LONGEST_STEP - AIMED_STEP:
+            control.current = move.target
+
+
+@inlined
 def _shorten(shooter: Shooter, control: Record, move: Move, strain: float) -> bool:
     """Prepare a shorter try; False if that is hopeless."""
     shrink = max(0.35, 0.85 / strain)
@@ -182,7 +201,7 @@ def _shorten(shooter: Shooter, control: Record, move: Move, strain: float) -> bo
 @inlined
 def _accept(shooter: Shooter, batch: Batch, move: Move, strain: float) -> Event:
     control, old, new = batch.control, shooter.shots[move.origin], shooter.shots[move.target]
-    control.previous, control.current = move.origin, move.target
+    control.previous, control.current, control.polishes = move.origin, move.target, 0
     control.log_taken, control.fraction = move.log_span, move.fraction
     landed = abs(move.fraction) < 1 or control.sense * (new.x - control.stop) >= 0
     if landed:
@@ -205,11 +224,12 @@ def _accept(shooter: Shooter, batch: Batch, move: Move, strain: float) -> Event:
 
 @inlined
 def _log_next_step(old: Record, new: Record, control: Record, strain: float) -> float:
-    growth = min(FASTEST_GROWTH, 0.8 / (strain + 1e-9))
-    # Near a cliff |v| goes as one over the distance to it; stop short of where that points.
-    swelling = math.expm1(min(new.log_longest - old.log_longest, 10.0))
-    if swelling > 0:
-        growth = min(growth, 0.6 / swelling)
     natural = _log_natural_step(new, control.unit)
-    steepening = _log_natural_step(old, control.unit) - natural
-    return min(control.log_step + math.log(growth), natural - 0.6 * min(max(steepening, 0.0), 1.0))
+    steepening = min(max(_log_natural_step(old, control.unit) - natural, 0.0), 1.0)
+    growth = min(FASTEST_GROWTH, 0.8 / (strain + 1e-9))
+    log_step = min(control.log_step + math.log(growth), natural - 0.6 * steepening)
+    # Near a cliff |v| goes as one over the distance to it; stop short of where that points.
+    swelling = math.expm1(min(new.log_across - old.log_across, 10.0))
+    if swelling > 0:
+        log_step = min(log_step, max(control.log_step + math.log(0.6 / swelling), natural - 4.0))
+    return log_step

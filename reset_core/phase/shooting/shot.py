@@ -185,18 +185,22 @@ def _predict(shooter: Shooter, move: Move) -> None:
     shot.x = origin.x + move.fraction * math.exp(move.log_span)
     shooter.arrival.theta = origin.theta + move.fraction * rise(origin, move.log_span)
     shooter.arrival.first_look = origin.first_look
-    level = origin.log_start
-    if move.log_span + level >= NEEDS_NODES:
+    if move.log_span + origin.log_start >= NEEDS_NODES:
         return
     path = shooter.paths[move.origin]
+    trough = peak = origin.log_start
     for row in range(1, origin.rows):
-        reached = path[row, LOG_GAIN] + math.log(tangent_length(shooter.flow, path[row, STATE:]))
-        last = move.log_span + reached >= LAST_NODE_MOVE
-        if last or reached >= level + NODE_GROWTH:
+        level = path[row, LOG_GAIN] + math.log(tangent_length(shooter.flow, path[row, STATE:]))
+        # |v| rises and falls with each spike, and errors grow from its troughs.
+        trough, peak = min(trough, max(level, origin.log_start)), max(peak, level)
+        grown = level >= trough + NODE_GROWTH or move.log_span + level >= LAST_NODE_MOVE
+        if grown and move.log_span + trough < NEEDS_NODES:
             shooter.node_rows[move.target, shot.nodes] = row
-            shot.nodes, level = shot.nodes + 1, reached
-            if last or shot.nodes == MOST_NODES:
-                return
+            shot.nodes, trough = shot.nodes + 1, level
+        # Past the largest growth, a node would pin θ_new, which says nothing at an extremum.
+        past = move.log_span + peak >= LAST_NODE_MOVE and peak + NODE_GROWTH > origin.log_longest
+        if past or shot.nodes == MOST_NODES or peak + 1 > origin.log_longest:
+            return
 
 
 @inlined
