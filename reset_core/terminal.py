@@ -42,9 +42,11 @@ def answer(kind: str, out: str | None, as_json: bool, **options: Any) -> int:
         path = None if out is None else _checked_output(Path(out))
         request = _request(kind, **options)
         result = _compute(request, illustrated=path is not None and _is_html(path))
-        print(json_text(result.value) if as_json else _describe(result.value))
-        if path is not None:
-            _save(result, path)
+        try:
+            if path is not None:
+                _save(result, path)
+        finally:  # a closed pipe must not lose the file, nor a full disk the printed result
+            print(json_text(result.value) if as_json else _describe(result.value))
     except ResetError as error:
         print(error, file=sys.stderr)
         return REFUSED

@@ -124,6 +124,14 @@ def test_a_pulses_unit_follows_the_parameters(command):
     assert "only for pulses in x" in command(f"{pulse} 2 --unit pA --direction y")[2]
 
 
+def test_the_file_is_written_even_if_nobody_reads_the_output(tmp_path):
+    code = "from reset_core.cli import main; main()"
+    line = [sys.executable, "-u", "-c", code, *KICK.split(), "--out", tmp_path / "curve.json"]
+    with subprocess.Popen(line, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert json.loads((tmp_path / "curve.json").read_text(encoding="utf-8"))["winding"] == 1
+
+
 def test_ctrl_c_keeps_the_partial_curve(command, monkeypatch):
     def interrupted(request, control, run_job=kinds.run_job):
         pressed = False
