@@ -22,13 +22,15 @@ if TYPE_CHECKING:
     from reset_core.models import parse_model as parse_model
     from reset_core.phase.calls import amplitude_response as amplitude_response
     from reset_core.phase.calls import direction_response as direction_response
+    from reset_core.phase.calls import isochrons as isochrons
+    from reset_core.phase.calls import phase_slice as phase_slice
     from reset_core.phase.calls import ptc as ptc
     from reset_core.phase.cycle import find_cycle as find_cycle
 
 _EXPORTS = {
     "errors": ["InputError", "ModelError", "NoCycleError", "ResetError"],
     "models": ["load_model", "parse_model"],
-    "phase.calls": ["amplitude_response", "direction_response", "ptc"],
+    "phase.calls": ["amplitude_response", "direction_response", "isochrons", "phase_slice", "ptc"],
     "phase.cycle": ["find_cycle"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -36,6 +36,8 @@ def find_equilibrium(model: NativeField, guess: Array, scale: Array) -> Equilibr
     state = np.array(guess, float)
     for _ in range(60):
         rates, jacobian = linearise(model, state)
+        if not np.isfinite(jacobian).all():  # as for √(x² + y²) at the origin
+            jacobian = linearise(model, state + 1e-14 * scale)[1]
         scaled = jacobian * scale / scale[:, None]
         if not (np.isfinite(rates).all() and np.isfinite(scaled).all()):
             return None
@@ -46,7 +48,9 @@ def find_equilibrium(model: NativeField, guess: Array, scale: Array) -> Equilibr
         change = np.linalg.lstsq(matrix, -residual, rcond=1e-13)[0]
         if np.all(np.abs(change) <= 1e-12 + 1e-14 * np.abs(state) / scale):
             solved = np.abs(matrix @ change + residual).max() < 1e-10
-            return _with_eigenvalues(state + change * scale, scaled, scale) if solved else None
+            state += change * scale
+            state[np.abs(state) < 1e-20 * scale] = 0.0
+            return _with_eigenvalues(state, scaled, scale) if solved else None
         state += change * scale / max(1.0, np.abs(change).max())
     return None
 

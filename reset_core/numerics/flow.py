@@ -20,6 +20,7 @@ IMPLICIT_SYSTEMS = 3  # one real eigenvalue and two conjugate pairs
 ROUNDING = 4e-15  # relative; no error smaller than this is asked for
 TANGENT_SLACK = 300.0  # tangents give slopes, which need fewer digits than states
 SLOWEST_PACE = 1e-6
+ESCAPE_DISTANCE = 1e12
 
 CLOCK = np.dtype(
     [
@@ -28,6 +29,7 @@ CLOCK = np.dtype(
         ("log_gain", "f8"),
         ("tolerance", "f8"),
         ("sense", "f8"),  # -1 reverses time
+        ("reach", "f8"),  # the distance from the centre, in scales, that counts as escape
         ("last_implicit_step", "f8"),  # 0 when there is no polynomial to extrapolate
         ("stiffness", "f8"),  # the last step's length times the field's fastest rate
         ("width", "i8"),  # n, or 2n with a tangent
@@ -90,6 +92,7 @@ def allocate_flow(model: NativeField, gauge: Gauge, tolerance: float) -> Flow:
     size = len(gauge.scale)
     clock = records(CLOCK, 1)[0]
     clock.tolerance, clock.sense, clock.width = tolerance, 1.0, size
+    clock.reach = ESCAPE_DISTANCE
     implicit = ImplicitWork(
         jacobian=np.zeros(size + size**2),
         increments=np.zeros((IMPLICIT_STAGES, 2 * size)),

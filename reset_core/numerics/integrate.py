@@ -31,7 +31,6 @@ from reset_core.numerics.implicit import implicit_step
 TIME, LOG_GAIN, STATE = range(3)
 
 PATH_NUMBERS = 6_000_000  # 48 MB, of which only the part that is written takes memory
-ESCAPE_DISTANCE = 1e12  # in scales
 LONGEST_TANGENT = 1e20
 EXPLICIT_LIMIT = 2.5  # of step × fastest rate; the method is stable up to about 6
 FIRST_PATIENCE = 4
@@ -109,7 +108,7 @@ def _advance(flow: Flow, end: float, path: Array) -> int:
         clock.step = max(step * min(growth, most_growth), clock.step if landed else 0.0)
         most_growth = 3.0 if clock.stiff else 6.0
         _accept(flow, step)
-        if _record(flow, path) > ESCAPE_DISTANCE:
+        if _record(flow, path) > clock.reach:
             return Outcome.ESCAPED.value
         if not landed:
             _choose_method(flow)

@@ -28,6 +28,9 @@ GATE_COUNT = 16
 TRUSTED_DISTANCE = 0.08  # further from a gate, its expansion does not even aim at the next
 # In scales per period. An orbit this slow cannot be told from one that ends at an equilibrium.
 RESTING_SPEED = 1e-8
+# Of the phase's tolerance: the integrator's error in one step, and the neglected term at a gate.
+STEP_SHARE, GATE_SHARE = 4e-3, 0.3
+TIGHTEST_STEP = 1e-14
 MOST_STEPS = 4_000_000
 SPARE_ROWS = 1000  # the end of a full path is written over, and means nothing
 
@@ -93,6 +96,12 @@ def build_gates(loop: Loop, adjoint: Adjoint, floor: Array, origin: float, smoot
         decay=-math.log(max(abs(adjoint.multipliers[1]), 1e-12)),
         distrust=0.0 if smooth else 1.0,
     )
+
+
+def set_accuracy(flow: Flow, arrival: Record, tolerance: float) -> None:
+    """Aim at phases that are right to within `tolerance`."""
+    flow.clock.tolerance = max(STEP_SHARE * tolerance, TIGHTEST_STEP)
+    arrival.allowance = GATE_SHARE * tolerance
 
 
 @subroutine

@@ -6,6 +6,9 @@ from collections.abc import Sequence
 
 from reset_core.phase.curve import Curve, Method
 from reset_core.phase.cycle import Cycle
+from reset_core.phase.isochrons.results import Isochrons, PhaseSlice
+from reset_core.phase.isochrons.run import IsochronRun
+from reset_core.phase.isochrons.slices import SliceRun
 from reset_core.phase.runs import (
     DEFAULT_TOLERANCE,
     CurveRun,
@@ -69,3 +72,29 @@ def direction_response(
     """
     sweep = direction_sweep(cycle, phase, amplitude, plane, duration)
     return CurveRun(cycle, sweep, method=method, tol=tol, at=at).finish()
+
+
+def isochrons(
+    cycle: Cycle,
+    count: int = 20,
+    *,
+    phases: Sequence[float] | None = None,
+    window: Sequence[float] | None = None,
+    tol: float = DEFAULT_TOLERANCE,
+) -> Isochrons:
+    """`count` evenly spaced isochrons of a planar cycle, or those of the given `phases`.
+
+    They are resolved for the `window` (xmin, xmax, ymin, ymax), by default around the cycle.
+    """
+    return IsochronRun(cycle, count, phases=phases, window=window, tol=tol).finish()
+
+
+def phase_slice(
+    cycle: Cycle,
+    phase: float = 0.0,
+    *,
+    plane: str | Sequence[str] | None = None,
+    window: Sequence[float] | None = None,
+) -> PhaseSlice:
+    """The asymptotic phase on a grid in a `plane` of two variables, through γ(`phase`)."""
+    return list(SliceRun(cycle, phase, plane, window))[-1]

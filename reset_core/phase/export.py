@@ -10,6 +10,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Protocol, cast
 
+import numpy as np
+
+from reset_core.arrays import Array
 from reset_core.errors import InputError
 
 FORMAT = 1
@@ -35,6 +38,11 @@ def header(kind: str, period: float, seconds: float, request: dict[str, Any]) ->
         "seconds": seconds,
         "request": request,
     }
+
+
+def with_nulls(values: Array) -> list[Any]:
+    """Nested lists with None for NaN, which JSON does not have."""
+    return cast(list[Any], np.where(np.isnan(values), cast(Any, None), values).tolist())
 
 
 def json_text(result: Result) -> str:

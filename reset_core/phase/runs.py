@@ -16,8 +16,8 @@ from reset_core.phase.curve import Branch, Curve, Extremum, Gap, Landing, Method
 from reset_core.phase.cycle import Cycle, find_cycle
 from reset_core.phase.features import extrema_of, is_monotone
 from reset_core.phase.gaps import MORE_PATIENCE, Scout, return_deadline
-from reset_core.phase.shooting.tracer import ShootingTracer
-from reset_core.phase.sweep import Direction, Sweep, unit_direction, variable_index
+from reset_core.phase.shooting.tracer import ShootingTracer, load_kernels
+from reset_core.phase.sweep import Direction, Sweep, plane_axes, unit_direction
 from reset_core.phase.tracing import Sample, Stalled, Tracer
 
 DEFAULT_TOLERANCE = 1e-6
@@ -51,12 +51,7 @@ def direction_sweep(
 ) -> Sweep:
     """Stimuli in every direction of the plane of two variables, by default the first two."""
     variables = cycle.model.variables
-    names = plane.split(",") if isinstance(plane, str) else plane or variables[:2]
-    axes = [variable_index(variables, name) for name in names]
-    if len(axes) != 2 or axes[0] == axes[1]:
-        raise InputError(
-            f"A plane needs two different variables, such as {variables[0]},{variables[1]}."
-        )
+    axes = list(plane_axes(variables, plane))
     first, second = (tuple(row.tolist()) for row in np.eye(len(variables))[axes])
     return Sweep("angle", first, float(amplitude), float(phase), float(duration), second)
 
@@ -110,6 +105,7 @@ class CurveRun:
         return self.result()
 
     def _compute(self) -> Iterator[Point]:
+        load_kernels(self.cycle, self.sweep)
         self._began = time.perf_counter()
         try:
             for _ in range(2):

@@ -82,6 +82,17 @@ def variable_index(variables: Sequence[str], name: str) -> int:
     return folded.index(name.strip().casefold())
 
 
+def plane_axes(variables: Sequence[str], plane: str | Sequence[str] | None) -> tuple[int, int]:
+    """The positions of the two variables of a plane, such as "x,y"; by default the first two."""
+    names = plane.split(",") if isinstance(plane, str) else plane or variables[:2]
+    axes = [variable_index(variables, name) for name in names]
+    if len(axes) != 2 or axes[0] == axes[1]:
+        raise InputError(
+            f"A plane needs two different variables, such as {variables[0]},{variables[1]}."
+        )
+    return axes[0], axes[1]
+
+
 def unit_direction(variables: Sequence[str], direction: Direction) -> tuple[float, ...]:
     """A unit vector from a variable's name (`-name` reverses it) or from components."""
     components = _components(variables, direction)

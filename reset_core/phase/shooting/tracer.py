@@ -14,17 +14,15 @@ from typing import Literal
 
 from reset_core.numerics.compiling import Record
 from reset_core.numerics.integrate import STATE, TIME
-from reset_core.phase.arrival import Fate
+from reset_core.phase.arrival import Fate, set_accuracy
 from reset_core.phase.cycle import Cycle
 from reset_core.phase.shooting.march import Event, march, new_batch
 from reset_core.phase.shooting.shot import MOST_NODES, Move, new_shooter
 from reset_core.phase.sweep import Sweep
 from reset_core.phase.tracing import LONGEST_STEP, NO_ANCHORS, Sample, Stalled
 
-# Of the tolerance: the integrator's error in one step, and the neglected term at the gate.
-STEP_SHARE, GATE_SHARE = 4e-3, 0.3
 LOOSEST_TOLERANCE = 2e-6  # cliffs need this much, whatever is asked for
-TIGHTEST_STEP = 3e-14
+FINEST_ACCURACY = 1e-11
 AUDIT_FACTOR = 1 / 30
 AUDIT_SHARE = 0.25  # of the tolerance: points between the audits may be a few times worse
 TURN_PRECISION = 2e-4  # of a step
@@ -86,12 +84,12 @@ class ShootingTracer:
                 factor, retried = 100.0, True  # integration error may be what stalls it
             except _Inaccurate as audit:
                 factor = audit.factor
-            if STEP_SHARE * self.accuracy <= TIGHTEST_STEP and not retried:
+            if self.accuracy <= FINEST_ACCURACY and not retried:
                 raise Stalled(
                     f"the tolerance {self.tolerance:g} cannot be met here in double precision; "
                     "ask for a larger one"
                 )
-            self.accuracy = max(self.accuracy / min(4 * factor, 100), TIGHTEST_STEP / STEP_SHARE)
+            self.accuracy = max(self.accuracy / min(4 * factor, 100), FINEST_ACCURACY)
             control.current, control.log_step = control.kept, log_step
         if samples:
             yield samples
@@ -178,9 +176,7 @@ class ShootingTracer:
         return march(self.shooter, self.batch, move)[1]
 
     def _set_accuracy(self, factor: float) -> None:
-        accuracy = self.accuracy * factor
-        self.shooter.flow.clock.tolerance = max(STEP_SHARE * accuracy, TIGHTEST_STEP / 4)
-        self.shooter.arrival.allowance = GATE_SHARE * accuracy
+        set_accuracy(self.shooter.flow, self.shooter.arrival, self.accuracy * factor)
 
     def _sample(self, slot: int) -> Sample:
         shot, anchors = self.shots[slot], NO_ANCHORS
@@ -188,6 +184,12 @@ class ShootingTracer:
             rows = self.shooter.paths[slot, self.shooter.node_rows[slot, : shot.nodes]]
             anchors = rows[:, [TIME, *range(STATE, STATE + len(self.shooter.family.direction))]]
         return Sample(float(shot.x), float(shot.theta), anchors)
+
+
+def load_kernels(cycle: Cycle, sweep: Sweep) -> None:
+    """Compile the loop or load it from disk, so that timing a solve does not include that."""
+    if not march.signatures:  # type: ignore[attr-defined]
+        ShootingTracer(cycle, sweep, LOOSEST_TOLERANCE, deadline=0.0).probe(0.0)
 
 
 def _stalled(fate: Fate) -> Stalled:

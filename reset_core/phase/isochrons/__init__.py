@@ -1,0 +1,1 @@
+"""Isochrons of planar models, and slices of the asymptotic phase of larger ones."""
