@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import time
 from collections.abc import Iterator, Sequence
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,13 @@ def check_tolerance(tol: float) -> None:
         )
 
 
+def _collocation() -> ModuleType:
+    """Imported late, so that the default solver never pays for it."""
+    from reset_core.phase.collocation import tracer
+
+    return tracer
+
+
 class CurveRun:
     """Iterate to compute; stop iterating to cancel; call `result` for what there is so far."""
 
@@ -78,8 +86,8 @@ class CurveRun:
         at: Sequence[float] = (),
     ) -> None:
         check_tolerance(tol)
-        if method not in ("shooting",):
-            raise InputError(f"There is no method {method!r}; choose shooting.")
+        if method not in ("shooting", "collocation"):
+            raise InputError(f"There is no method {method!r}; choose shooting or collocation.")
         self.at = [float(x) for x in at]
         for x in self.at:
             if not 0 <= x <= sweep.end:
@@ -106,6 +114,8 @@ class CurveRun:
 
     def _compute(self) -> Iterator[Point]:
         load_kernels(self.cycle, self.sweep)
+        if self.method == "collocation":
+            _collocation().load_kernels(self.cycle, self.sweep)
         self._began = time.perf_counter()
         try:
             for _ in range(2):
@@ -130,7 +140,8 @@ class CurveRun:
         self._complete = len(self._gaps) == len(gaps)
 
     def _tracer(self) -> Tracer:
-        return ShootingTracer(self.cycle, self.sweep, self.tol, self._deadline)
+        kind = _collocation().CollocationTracer if self.method == "collocation" else ShootingTracer
+        return kind(self.cycle, self.sweep, self.tol, self._deadline)
 
     def _stretches(self) -> list[Stretch]:
         stretches = self._covering.stretches if self._covering else []

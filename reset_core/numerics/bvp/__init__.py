@@ -1,0 +1,1 @@
+"""Multi-segment boundary value problems, by Gauss collocation and continuation."""

@@ -1,0 +1,1 @@
+"""The paper's own boundary value problem, solved by collocation."""
