@@ -22,6 +22,7 @@ from reset_core.phase.collocation.problem import (
     TURNS,
     G,
     K,
+    Reset,
     ResetProblem,
     U,
     W,
@@ -46,20 +47,15 @@ def unperturbed(problem: ResetProblem, theta: float, angle: float, error: float)
     orbit = [_arc(problem, theta + pulse, k - pulse, error)]
     if pulse:
         orbit.append(_arc(problem, theta, pulse, error))
-    return _around(problem, orbit, (theta, 0.0, angle), theta, k, error)
+    return _around(problem, orbit, Reset(theta, 0.0, angle), theta, k, error)
 
 
-def simulated(
-    problem: ResetProblem,
-    reset: tuple[float, float, float],
-    stimulus: Array,
-    error: float,
-    most: int,
-) -> Solution:
-    """A guess for the `reset` (θ, A, angle) from a simulation of at `most` so many periods."""
+def simulated(problem: ResetProblem, reset: Reset, error: float, most: int) -> Solution:
+    """A guess for the `reset` from a simulation of at `most` so many periods."""
     cycle, pulse = problem.cycle, problem.sweep.duration
+    stimulus = problem.stimulus(reset.amplitude, reset.angle)
     flow, path = cycle.flow(GUESS_TOLERANCE), new_path(len(stimulus))
-    state, driven = cycle.state(reset[0]), []
+    state, driven = cycle.state(reset.theta), []
     if pulse:
         flow.clock.driven, flow.forcing[: len(stimulus)] = True, stimulus
         driven = [_simulate(flow, state, pulse, path)]
@@ -73,7 +69,7 @@ def simulated(
         state = pieces[-1].points[-1]
         if (phase := _phase_near(cycle, state)) is not None:
             return _around(problem, [joined(pieces, durations), *driven], reset, phase, k, error)
-    raise ContinuationError("the first reset does not return to the cycle")
+    raise ContinuationError("the reset does not return to the cycle")
 
 
 def with_periods(problem: ResetProblem, solution: Solution, k: int) -> Solution:
@@ -104,13 +100,13 @@ def rewound(solution: Solution) -> Solution:
 def _around(
     problem: ResetProblem,
     orbit: list[Segment],
-    reset: tuple[float, float, float],
+    reset: Reset,
     theta_new: float,
     k: int,
     error: float,
 ) -> Solution:
     """Complete a guess of the reset orbit with the segments that lie on the cycle."""
-    cycle, theta = problem.cycle, reset[0]
+    cycle, theta = problem.cycle, reset.theta
     nu = (1 - theta_new - LEAST_NU) % 1 + LEAST_NU
     length = np.linalg.norm(cycle.adjoint(theta_new) * cycle.scales)
     g = sampled(
@@ -137,7 +133,7 @@ def _arc(problem: ResetProblem, start: float, turns: float, error: float) -> Seg
 def _simulate(flow: Flow, state: Array, duration: float, path: Array) -> Segment:
     outcome, rows = integrate(flow, state, (0.0, duration), path)
     if outcome != Outcome.ARRIVED or not np.isfinite(states_of(rows)).all():
-        raise ContinuationError("the first reset does not return to the cycle")
+        raise ContinuationError("the reset does not return to the cycle")
     mesh = rows[:, TIME] / duration if len(rows) > 4 else np.linspace(0, 1, 5)
     return sampled(lambda t: visit(flow, state[None], duration * t[None], path)[1][0], mesh)
 

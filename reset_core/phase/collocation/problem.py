@@ -13,6 +13,7 @@ g and v_g are one segment of 2n variables, because v_g's equation needs g at eve
 from __future__ import annotations
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,14 @@ ALWAYS_FREE = (NU, PERIOD, EXPONENT, ETA_SQUARED, PERIOD_U)
 
 ORBIT_WEIGHT = 3e-3  # without u in the arclength, a run would stop at the first hairpin
 LONGEST_INTERVAL = 0.25  # in periods: near an equilibrium, errors look smaller than they are
+
+
+class Reset(NamedTuple):
+    """The parameters that choose one reset."""
+
+    theta: float
+    amplitude: float
+    angle: float
 
 
 class ResetProblem:
@@ -63,7 +72,7 @@ class ResetProblem:
             k * period - pulse,      # u'   = (k T - Δt) F(u)
         ]  # fmt: skip
         if pulse:  # u_ON' = Δt (F(u_ON) + A d)
-            inputs += [np.full_like(period, pulse), self._stimulus(amplitude, angle)]
+            inputs += [np.full_like(period, pulse), self.stimulus(amplitude, angle)]
         return inputs
 
     def conditions(
@@ -87,10 +96,11 @@ class ResetProblem:
         ]  # fmt: skip
         if self.sweep.duration:  # u_ON(0) = g_u(0) and u_OFF(0) = u_ON(1)
             return [*conditions, starts[U_ON] - starts[G_U], starts[U] - ends[U_ON]]
-        kick = self._stimulus(parameters[AMPLITUDE], parameters[ANGLE])
+        kick = self.stimulus(parameters[AMPLITUDE], parameters[ANGLE])
         return [*conditions, starts[U] - starts[G_U] - kick]  # u(0) = g_u(0) + A d
 
-    def _stimulus(self, amplitude: ComplexArray, angle: ComplexArray) -> ComplexArray:
+    def stimulus(self, amplitude: Any, angle: Any) -> Any:
+        """A d, for numbers or for arrays of trials."""
         if self.sweep.towards is None:
             return amplitude * self.direction
         cosine, sine = np.cos(math.tau * angle), np.sin(math.tau * angle)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from reset_core.phase.collocation.problem import (
     THETA,
     G,
     K,
+    Reset,
     ResetProblem,
     U,
     new_phase,
@@ -129,17 +131,17 @@ class Run:
         return guesses.with_periods(self.problem, solution, k)
 
 
-def reset_at(problem: ResetProblem, x: float) -> tuple[float, float, float]:
-    """θ, A and the angle of the sweep's reset with abscissa `x`."""
+def reset_at(problem: ResetProblem, x: float) -> Reset:
+    """The sweep's reset with abscissa `x`."""
     sweep = problem.sweep
-    return (
+    return Reset(
         x if sweep.abscissa == "theta_old" else sweep.phase % 1,
         x if sweep.abscissa == "amplitude" else sweep.amplitude,
         x if sweep.abscissa == "angle" else 0.0,
     )
 
 
-def homotopy(run: Run, reset: tuple[float, float, float]) -> Iterator[Solution]:
+def homotopy(run: Run, reset: Reset) -> Iterator[Solution]:
     """The solutions from A = 0 up to the `reset`, or an error if a phaseless point is between."""
     theta, amplitude, angle = reset
     guess = guesses.unperturbed(run.problem, theta, angle, run.limits.accuracy.mesh)
@@ -154,32 +156,27 @@ def homotopy_periods(problem: ResetProblem) -> int:
     return guesses.fewest_periods(problem) + HOMOTOPY_PERIODS + folds
 
 
-def reach(run: Run, x: float, sense: float) -> Solution:
-    """The solution at the abscissa `x`, from which `run` can set off."""
-    problem, reset = run.problem, reset_at(run.problem, x)
+def reach(run: Run, reset: Reset, sense: float) -> Solution:
+    """The solution for a `reset`, from which `run` can set off."""
+    problem = run.problem
     rough = limits_for(problem, HOMOTOPY_TOLERANCE, homotopy_periods(problem))
     rough = rough._replace(eta_max=max(rough.eta_max, run.limits.eta_max))
     for offset in OTHER_STARTS:
         with contextlib.suppress(ContinuationError):
-            return run.start(_by_homotopy(problem, rough, reset, (reset[0] + offset) % 1), sense)
+            return run.start(_by_homotopy(problem, rough, reset, (reset.theta + offset) % 1), sense)
     # Gaps can cut a branch off from every homotopy.
-    stimulus, error = problem.sweep.stimulus(x), run.limits.accuracy.mesh
-    guess = guesses.simulated(problem, reset, stimulus, error, run.limits.most_periods)
+    guess = guesses.simulated(problem, reset, run.limits.accuracy.mesh, run.limits.most_periods)
     return run.start(guess, sense)
 
 
-def _by_homotopy(
-    problem: ResetProblem, limits: Limits, reset: tuple[float, float, float], theta: float
-) -> Solution:
+def _by_homotopy(problem: ResetProblem, limits: Limits, reset: Reset, theta: float) -> Solution:
     """Raise A at the old phase `theta`, then move that to the reset's own."""
     run = Run(problem, AMPLITUDE, limits, problem.units[AMPLITUDE], HOMOTOPY_STEP)
-    for solution in homotopy(run, (theta, *reset[1:])):  # noqa: B007
-        pass
-    if theta != reset[0]:
+    solution = deque(homotopy(run, reset._replace(theta=theta)), maxlen=1)[0]
+    if theta != reset.theta:
         run = Run(problem, THETA, limits, 1.0, HOMOTOPY_STEP)
-        first = run.start(solution, math.copysign(1.0, reset[0] - theta))
-        for solution in _with_patience(run, first, reset[0]):  # noqa: B007
-            pass
+        first = run.start(solution, math.copysign(1.0, reset.theta - theta))
+        solution = deque(_with_patience(run, first, reset.theta), maxlen=1)[0]
     return solution
 
 

@@ -31,7 +31,7 @@ from reset_core.phase.collocation.problem import (
     U,
     new_phase,
 )
-from reset_core.phase.collocation.run import LEADING, NoReturn, Run, limits_for, reach
+from reset_core.phase.collocation.run import LEADING, NoReturn, Run, limits_for, reach, reset_at
 from reset_core.phase.cycle import Cycle
 from reset_core.phase.sweep import Sweep
 from reset_core.phase.tracing import LONGEST_STEP, NO_ANCHORS, Sample, Stalled
@@ -75,7 +75,7 @@ class CollocationTracer:
             yield [first]
             for stop in stops:
                 while solution.parameters[self.leading] != stop:
-                    solution, samples = self._audited_batch(solution, stop, sense)
+                    solution, samples = self._audited_batch(solution, stop)
                     yield samples
         except NoReturn as error:
             raise Stalled(str(error), at_edge=True) from None
@@ -84,7 +84,7 @@ class CollocationTracer:
 
     def _first(self, start: float, sense: float) -> tuple[Solution, Sample]:
         if self.seed is None or self.seed[0] != start:  # a branch is traced both ways from one
-            self.seed = start, reach(self.run, start, sense)
+            self.seed = start, reach(self.run, reset_at(self.problem, start), sense)
         while True:
             solution = self.run.start(self.seed[1], sense)
             try:
@@ -92,13 +92,11 @@ class CollocationTracer:
             except _Inaccurate as error:
                 self._tighten(error, error.factor)
 
-    def _audited_batch(
-        self, origin: Solution, stop: float, sense: float
-    ) -> tuple[Solution, list[Sample]]:
+    def _audited_batch(self, origin: Solution, stop: float) -> tuple[Solution, list[Sample]]:
         count, retried, rising = BATCH, False, origin.rates[NU] < 0
         while True:
             try:
-                return self._batch(self.run.shortened(origin), stop, sense, rising, count)
+                return self._batch(self.run.shortened(origin), stop, rising, count)
             except _Inaccurate as error:
                 self._tighten(error, error.factor)
             except ContinuationError as error:
@@ -111,7 +109,7 @@ class CollocationTracer:
             origin = self.run.continuation.settle(origin)
 
     def _batch(
-        self, solution: Solution, stop: float, sense: float, rising: bool, count: int
+        self, solution: Solution, stop: float, rising: bool, count: int
     ) -> tuple[Solution, list[Sample]]:
         samples: list[Sample] = []
         solutions: list[Solution] = []
@@ -119,7 +117,7 @@ class CollocationTracer:
             step = self.run.step(solution, stop)
             solution = step.end
             if (solution.rates[NU] < 0) != rising:
-                samples.append(self._turn(step, "max" if rising == (sense > 0) else "min"))
+                samples.append(self._turn(step, "max" if rising else "min"))
                 rising = not rising
             landed = solution.parameters[self.leading] == stop
             samples.append(self._audited(solution) if landed else self._sample(solution))
@@ -174,7 +172,9 @@ class CollocationTracer:
         if distance < allowed / 50 and self.aim < self.loosest:
             self._aim_at(min(self.loosest, 1.5 * self.aim))
         error = upwards if at_turn or not run else upwards - sideways * rise / run
-        return sample._replace(theta_new=sample.theta_new - error) if abs(error) < 1e-5 else sample
+        if abs(error) > allowed:  # so steep that the tangent could lead off the curve
+            return sample
+        return sample._replace(theta_new=sample.theta_new - error)
 
     def _tighten(self, error: ContinuationError, factor: float) -> None:
         tightest = max(MOST_TIGHTENING * self.loosest, TIGHTEST_TOLERANCE)
