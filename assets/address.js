@@ -8,9 +8,11 @@
     amplitude: ["direction", "phase"],
     direction: ["plane", "phase"],
   };
+  const RESET_KEYS = /^(kind|direction|amplitude|duration|unit|phase|plane|method|tol|at)$/;
 
   const card = (name) => (Object.hasOwn(lab.cards, name) ? lab.cards[name] : null);
-  const number = (text) => (String(text).trim() ? Number(String(text).replace("−", "-")) : NaN);
+  const { number } = lab;
+  const encode = (fields) => String(new URLSearchParams(fields)).replaceAll("%2C", ",");
 
   function isStimulated(variable, { kind, direction }) {
     const name = direction.trim().replace(/^[-+−]/, "");
@@ -93,8 +95,14 @@
     ];
     const fields = Object.fromEntries(keys.map((key) => [key, values[key]]));
     if (pulseUnit(values)) fields.unit = pulseUnit(values).name;
-    return String(new URLSearchParams({ ...fields, ...rest })).replaceAll("%2C", ",");
+    return encode({ ...fields, ...rest });
   }
 
-  lab.address = { amplitudeUnit, card, defaults, number, read, write };
+  // Another request about the same cycle as `query`.
+  function aboutCycle(query, fields = {}) {
+    const kept = [...new URLSearchParams(query)].filter(([key]) => !RESET_KEYS.test(key));
+    return encode([...kept, ...Object.entries(fields)]);
+  }
+
+  lab.address = { aboutCycle, amplitudeUnit, card, defaults, encode, read, write };
 })((window.lab ??= {}));

@@ -1,112 +1,134 @@
-// Keeps the form, the address and the job in step. callbacks/form.py calls the functions at the end.
+// Keeps the form and the job in step: editing marks the views, and letting go computes.
 (function (lab) {
   "use strict";
 
-  const SLIDER_STEPS = 200;
-  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-  const component = (namespace, type, props) => ({ namespace, type, props });
-  const html = (type, props) => component("dash_html_components", type, props);
+  const SWEEP_FRAMES = 22;
+  const SWEEP_PAUSE_MILLISECONDS = 450;
 
   let values = null; // the form's text, by field name
   let ordered = null; // the form's query when the latest job was ordered
-  let sliderValue = null; // where this script last put the slider
   let unseen = {}; // the address's settings that have no field; they last until the model changes
+  let sweeper = null;
 
-  function parameterField(name) {
-    const id = { field: `set.${name}` };
-    const props = { id, type: "text", autoComplete: "off", value: values[id.field] };
-    const { units } = lab.address.card(values.model);
-    const title = Object.hasOwn(units, name) ? `${name} (${units[name]})` : name;
-    const input = component("dash_core_components", "Input", props);
-    return html("Label", { children: [html("Span", { children: name }), input], title });
-  }
+  const isEdited = () => lab.address.write(values) !== ordered;
 
   function fill(newValues) {
-    values = newValues;
+    values = { ...newValues, angle: lab.stimulus.angle(newValues) };
     const { credit, description, parameters, variables } = lab.address.card(values.model);
-    for (const [field, value] of Object.entries(values)) {
-      if (field !== "inModelUnits" && !field.startsWith("set.")) setProps({ field }, { value });
-    }
-    setProps(lab.ids.DESCRIPTION, { children: description, title: credit });
-    setProps(lab.ids.PARAMETERS, { children: Object.keys(parameters).map(parameterField) });
-    setProps(lab.ids.VARIABLES, { children: variables.map((value) => html("Option", { value })) });
+    const field = (name) =>
+      lab.fields.create(`set.${name}`, lab.stimulus.parameterLabel(name, values));
+    Object.assign(lab.element("DESCRIPTION"), { textContent: description, title: credit });
+    lab.element("PARAMETERS").replaceChildren(...Object.keys(parameters).map(field));
+    lab.element("VARIABLES").replaceChildren(...variables.map((name) => new Option(name)));
     refresh();
   }
 
-  // Everything that follows from the values: which fields show, units, the slider, the stale mark.
   function refresh() {
-    const { reset, time_unit: timeUnit } = lab.address.card(values.model);
-    const unit = lab.address.amplitudeUnit(values);
-    const bracketed = (name) => (name ? ` (${name})` : "");
-    const form = document.getElementById(lab.ids.FORM);
+    const form = lab.element("FORM");
+    const labels = lab.stimulus.labels(values);
     Object.assign(form.dataset, { kind: values.kind, stimulus: values.stimulus });
-    document.getElementById(lab.ids.AMPLITUDE_UNIT).textContent = bracketed(unit.name);
-    document.getElementById(lab.ids.DURATION_UNIT).textContent = bracketed(timeUnit);
-    placeSlider(Number((reset.largest_amplitude / unit.factor).toPrecision(3)));
-    lab.views.markEdited(lab.address.write(values) !== ordered);
+    for (const control of lab.all("[data-field]", form)) {
+      const { field } = control.dataset;
+      lab.fields.show(control, values[field], lab.stimulus.limits(field, values));
+      if (field in labels) control.querySelector("label").textContent = labels[field];
+    }
+    lab.element("PAGE").classList.toggle("edited", isEdited());
   }
 
-  function placeSlider(largest) {
-    const typed = lab.address.number(values.amplitude);
-    if (!Number.isFinite(typed)) return;
-    sliderValue = typed;
-    const [min, max] = [Math.min(0, typed), Math.max(largest, typed)];
-    const step = 10 ** Math.floor(Math.log10((max - min) / SLIDER_STEPS) + 0.5);
-    setProps(lab.ids.AMPLITUDE_SLIDER, { min, max, step, value: typed });
+  function edit(field, text) {
+    if (field === "model") {
+      unseen = {};
+      return fill(lab.address.defaults(text));
+    }
+    if (field === "stimulus" && text !== values.stimulus) {
+      values = lab.stimulus.switched(values, text);
+    }
+    if (field === "kind" && values.kind === "ptc" && lab.selection.current()) {
+      values.phase = String(Number(lab.selection.current().old.toFixed(4)));
+    }
+    values[field] = text;
+    if (field === "angle") values.direction = lab.stimulus.directionAt(text, values);
+    else values.angle = lab.stimulus.angle(values);
+    refresh();
   }
 
-  function order(rest) {
-    const query = lab.address.write(values, rest);
+  function order(query, notes = []) {
     ordered = lab.address.write(values);
-    lab.views.markEdited(false);
-    lab.job.order(query);
-    return query;
+    refresh();
+    return lab.job.order(query, notes);
   }
 
-  function openAddress() {
-    const opened = lab.address.read(window.location.search);
+  function run({ passing = false } = {}) {
+    const query = lab.address.write(values, unseen);
+    lab.options.requested(query, { passing });
+    return order(query);
+  }
+
+  function letGo() {
+    sweeper.stop();
+    if (isEdited()) run();
+  }
+
+  // Sets fields as if the user had, and computes.
+  function choose(changes) {
+    Object.entries(changes).forEach(([field, text]) => edit(field, text));
+    letGo();
+  }
+
+  function open(query, notes) {
+    const opened = lab.address.read(query);
     const isSetting = ([key]) => /^(preset|zero|at|init\..*)$/.test(key);
+    sweeper.stop();
     unseen = Object.fromEntries(Object.entries(opened.rest).filter(isSetting));
     fill(opened.values);
-    order(opened.rest);
+    const asked = lab.address.write(values, opened.rest);
+    order(asked, notes);
+    return asked;
   }
 
-  function run() {
-    const search = `?${order(unseen)}`;
-    if (search !== window.location.search) window.history.pushState(null, "", search);
+  // Each frame is a curve of its own, so a slow model simply plays slowly.
+  async function nextAmplitude(first) {
+    if ((await lab.job.ended()) !== "done") return false;
+    if (!first) await lab.pause(SWEEP_PAUSE_MILLISECONDS);
+    if (!lab.isPressed(lab.element("SWEEP"))) return false;
+    const largest = lab.stimulus.largestAmplitude(values);
+    const step = lab.rounded(largest / SWEEP_FRAMES, 2);
+    const next = lab.rounded(lab.number(values.amplitude) + step, 3);
+    if (next > largest && !first) return false;
+    edit("amplitude", String(next > largest ? step : next));
+    run({ passing: !first });
+    return true;
   }
 
-  function take(fields) {
-    const typed = Object.fromEntries(fields.map(({ id, value }) => [id.field, value ?? ""]));
-    if (typed.model && typed.model !== values.model) {
-      unseen = {};
-      fill(lab.address.defaults(typed.model));
-    } else {
-      values = { ...values, ...typed };
-      refresh();
+  function listen(form) {
+    const field = (target) => target.closest("[data-field]").dataset.field;
+    for (const control of lab.all(".field", form)) lab.fields.equip(control);
+    for (const control of lab.all("[data-field]:not(.field)", form)) {
+      lab.fields.onChoice(control, (value) => choose({ [control.dataset.field]: value }));
     }
+    form.addEventListener("input", ({ target }) => {
+      if (!target.matches(".field input")) return;
+      sweeper.stop();
+      edit(field(target), target.value);
+    });
+    form.addEventListener("change", ({ target }) => target.matches(".field input") && letGo());
+    document.getElementById("field-direction").setAttribute("list", lab.ids.VARIABLES);
   }
 
-  const context = () => window.dash_clientside.callback_context;
+  lab.on("start", () => {
+    listen(lab.element("FORM"));
+    sweeper = lab.fields.player(lab.element("SWEEP"), nextAmplitude);
+    lab.element("RUN").addEventListener("click", () => {
+      if (isEdited() || !lab.job.isActive()) run();
+    });
+  });
+  lab.on("scene", refresh);
+  lab.on("cancel", () => sweeper.stop());
 
-  (window.dash_clientside ??= {}).form = {
-    start(setup) {
-      Object.assign(lab, setup);
-      window.addEventListener("popstate", openAddress);
-      document.getElementById(lab.ids.FORM).addEventListener("keyup", ({ key, target }) => {
-        if (key === "Enter" && target.type === "text") document.getElementById(lab.ids.RUN).click();
-      });
-      openAddress();
-    },
-    edited() {
-      if (values) take(context().inputs_list[0]);
-    },
-    slid(value) {
-      if (value !== sliderValue) setProps({ field: "amplitude" }, { value: String(value) });
-    },
-    run() {
-      take(context().states_list[0]);
-      run();
-    },
+  lab.form = {
+    choose,
+    open,
+    query: (changes) => lab.address.write({ ...values, ...changes }, unseen),
+    sweep: () => sweeper.start(),
   };
-})((window.lab ??= {}));
+})(window.lab);

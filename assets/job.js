@@ -1,5 +1,8 @@
-// Orders a job and follows it. Dash's polls bring only its status; what to draw is read from the
-// job's log, from this page's own cursor. Anything about an earlier ticket is ignored.
+// Orders the curve and follows it. Dash's polls bring only its status; what to draw is read from
+// the job's log. Anything about an earlier ticket is ignored.
+//
+// `lab.scene` is the picture in the views. It is `outdated` from a new order until that order's
+// own picture takes its place.
 (function (lab) {
   "use strict";
 
@@ -7,59 +10,47 @@
   const LOST = "The server does not answer. Trying again…";
   const EVICTED = "The result is no longer stored. Press Run to compute it again.";
 
-  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-  const element = (id) => document.getElementById(id);
-  const isActive = (state) => state === "queued" || state === "running";
-
   let job = null;
 
-  function list(id, texts) {
-    const item = (textContent) => Object.assign(document.createElement("li"), { textContent });
-    element(id).replaceChildren(...texts.map(item));
-  }
+  const isActive = () => lab.isActive(lab.element("STATUS").dataset.state);
 
-  // callbacks/steps.py makes these.
-  const STEPS = {
-    show: ({ figures }) => lab.views.show(figures),
-    extend: ({ uid, views }) => lab.views.extend(uid, views),
-    summarise: ({ facts }) => list(lab.ids.SUMMARY, facts),
-    note({ sentences }) {
-      sentences.forEach((sentence) => job.notes.add(sentence));
-      list(lab.ids.NOTES, [...job.notes]);
-    },
-  };
+  function offerCancel() {
+    lab.element("CANCEL").disabled = !isActive() && !lab.side.isBusy();
+  }
 
   // Written straight to the page, as ten updates a second through Dash's store would be slow.
   function showStatus({ state, message, progress }) {
-    const [status, bar] = [element(lab.ids.STATUS), element(lab.ids.PROGRESS_BAR)];
-    if (isActive(state) !== isActive(status.dataset.state)) {
-      setProps(lab.ids.CANCEL, { disabled: !isActive(state) });
-    }
+    const [status, bar] = [lab.element("STATUS"), lab.element("PROGRESS_BAR")];
     status.dataset.state = state;
     if (status.textContent !== message) status.textContent = message;
-    if (isActive(state) && progress == null) bar.removeAttribute("value");
+    if (isActive() && progress == null) bar.removeAttribute("value");
     else bar.value = progress ?? 0;
+    offerCancel();
   }
 
-  function newTicket() {
-    const bytes = window.crypto.getRandomValues(new Uint8Array(16));
-    return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  function showWords({ facts, notes }) {
+    lab.list("SUMMARY", facts);
+    lab.list("NOTES", [...notes]);
   }
 
-  function order(query) {
+  function order(query, notes) {
     clearTimeout(job?.watchdog);
-    const sent = { ticket: newTicket(), replaces: job?.order.ticket, query, attempt: 0 };
-    job = { order: sent, cursor: 0, notes: new Set() };
-    lab.views.markOutdated();
-    list(lab.ids.SUMMARY, []);
-    list(lab.ids.NOTES, []);
+    job?.end("superseded");
+    const picture = new lab.Picture(query);
+    const sent = { ticket: picture.ticket, replaces: job?.picture.ticket, query, attempt: 0 };
+    job = { order: sent, picture };
+    job.ended = new Promise((resolve) => (job.end = resolve));
+    notes.forEach((note) => picture.notes.add(note));
+    if (lab.scene) lab.scene.outdated = true;
+    showWords(picture);
     showStatus({ state: "queued", message: "Starting…" });
     send();
+    lab.emit("ordered");
   }
 
   function send() {
     job.order = { ...job.order, attempt: job.order.attempt + 1 };
-    setProps(lab.ids.ORDER, { data: job.order });
+    window.dash_clientside.set_props(lab.ids.ORDER, { data: job.order });
     expectReport();
   }
 
@@ -73,24 +64,32 @@
   }
 
   async function read(mine) {
-    const response = await fetch(`jobs/${mine.order.ticket}/steps?after=${mine.cursor}`);
-    if (response.status === 500) throw new Error("the server's log says why");
-    const { steps, cursor, final } = await response.json();
+    const { picture } = mine;
+    await picture.read();
     if (mine !== job) return;
-    Object.assign(mine, { cursor, final });
-    steps.forEach((step) => STEPS[step.do](step));
+    showWords(picture);
+    if (!picture.portrait) return;
+    const streamed = lab.scene === picture && !picture.final;
+    lab.scene = picture;
+    lab.emit(streamed ? "points" : "scene");
+  }
+
+  function conclude(mine, status) {
+    clearTimeout(mine.watchdog);
+    showStatus(status);
+    mine.end(status.state);
   }
 
   async function catchUp(mine) {
     for (let status; mine === job && status !== mine.status; ) {
       status = mine.status;
-      const ended = !isActive(status.state);
-      if (!mine.final && (ended || status.logged > mine.cursor)) await read(mine);
-      await lab.views.paint({ streaming: !ended && !mine.final });
-      if (mine !== job || !ended) continue;
-      clearTimeout(mine.watchdog);
-      const evicted = status.state === "done" && !mine.final;
-      showStatus(evicted ? { state: "failed", message: EVICTED } : status);
+      const { picture } = mine;
+      const ended = !lab.isActive(status.state);
+      if (!picture.final && (ended || status.logged > picture.cursor)) await read(mine);
+      if (!ended) continue;
+      await lab.views.settled();
+      const evicted = status.state === "done" && !picture.final;
+      if (mine === job) conclude(mine, evicted ? { state: "failed", message: EVICTED } : status);
     }
   }
 
@@ -100,16 +99,24 @@
     if (mine.status && status.time < mine.status.time) return;
     mine.status = status;
     expectReport();
-    if (isActive(status.state)) showStatus(status);
+    if (lab.isActive(status.state)) showStatus(status);
+    else clearTimeout(mine.watchdog);
     mine.drawing ??= catchUp(mine)
       .catch((error) => {
-        if (mine !== job || isActive(mine.status.state)) return; // the next report tries again
-        clearTimeout(mine.watchdog);
-        showStatus({ state: "failed", message: `The result cannot be shown (${error.message}).` });
+        if (mine !== job || lab.isActive(mine.status.state)) return; // the next report tries again
+        const message = `The result cannot be shown (${error.message}).`;
+        conclude(mine, { state: "failed", message });
       })
       .finally(() => (mine.drawing = null));
   }
 
-  lab.job = { order };
-  (window.dash_clientside ??= {}).job = { report };
-})((window.lab ??= {}));
+  lab.on("start", () => lab.element("CANCEL").addEventListener("click", () => lab.emit("cancel")));
+  lab.on("cancel", () => job.picture.cancel());
+  lab.on("busy", offerCancel);
+
+  // The scene, if it is a finished curve that answers the latest order.
+  const result = () => (lab.scene?.track && !lab.scene.outdated ? lab.scene : null);
+
+  lab.job = { ended: () => job.ended, isActive, order, result };
+  window.dash_clientside.job = { report };
+})(window.lab);

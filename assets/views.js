@@ -1,47 +1,50 @@
-// Holds each view's figure and draws it. `show` and `extend` change figures; `paint` draws them.
+// Draws the views. Each is defined by functions that give its figure and its marks; `touch` says
+// that a figure has changed, and the views are then redrawn one at a time, flat ones first.
 (function (lab) {
   "use strict";
 
-  // While points stream in, a view rests for several times as long as its last redraw took, so
+  // While data streams in, a view rests for several times as long as its last redraw took, so
   // that the page still answers. A 3D view rests longer, as most of its cost comes after the call.
   const REST_FACTOR = 5;
-  const SPACE_REST_MILLISECONDS = 700;
-
-  const inSpace = (shown) => "scene" in shown.figure.layout;
-  const leastRest = (shown) => (inSpace(shown) ? SPACE_REST_MILLISECONDS : 0);
+  const SPACE_REST_MILLISECONDS = 900;
+  const IDLE_MILLISECONDS = 40;
+  const NO_WEBGL = "This view needs WebGL, which this browser does not offer. The others work.";
+  const CONFIG = { doubleClick: "autosize", displayModeBar: "hover", showTips: false, responsive: false };
+  const TOOLS = { flat: ["zoom2d", "pan2d", "autoScale2d"], space: ["resetCameraDefault3d"] };
 
   const views = new Map();
-  let painting = Promise.resolve();
+  let painting = false;
+  let waiting = [];
+  let webGL;
 
-  // Plotly follows the window's size, but not the room that notes take from the views.
-  function fit(plot) {
-    const drawn = plot.querySelector(".main-svg");
-    if (drawn && drawn.clientHeight !== plot.clientHeight) Plotly.Plots.resize(plot);
+  function hasWebGL() {
+    if (webGL === undefined) {
+      const context = lab.make("canvas").getContext("webgl");
+      context?.getExtension("WEBGL_lose_context")?.loseContext();
+      webGL = Boolean(context);
+    }
+    return webGL;
   }
 
-  function view(id) {
-    if (!views.has(id)) {
-      const plot = document.getElementById(id).appendChild(document.createElement("div"));
-      views.set(id, { plot, figure: null, changed: false, restUntil: 0 });
-      new ResizeObserver(() => fit(plot)).observe(plot);
-    }
-    return views.get(id);
+  // `figure()` gives a Plotly figure or nothing, and `isOutdated()` says if that is to be dimmed.
+  // `marks()` are drawn over it by assets/overlay.js. Views with a lower `rank` are drawn first.
+  function define(id, definition) {
+    const holder = document.getElementById(id);
+    const plot = holder.appendChild(lab.make("div"));
+    const isOutdated = () => Boolean(lab.scene?.outdated);
+    const view = { id, holder, plot, isOutdated, restUntil: 0, ...definition };
+    views.set(id, view);
+    new ResizeObserver(() => touch([id])).observe(holder);
+    plot.addEventListener("pointerdown", () => (view.held = true), true);
+    return view;
   }
 
-  function show(figures) {
-    for (const [id, figure] of Object.entries(figures)) {
-      Object.assign(view(id), { figure, changed: true, outdated: false });
+  function touch(ids = [...views.keys()], { streaming = false } = {}) {
+    for (const view of ids.map((id) => views.get(id))) {
+      view.changed = true;
+      view.urgent ||= !streaming;
     }
-  }
-
-  function extend(uid, coordinatesByView) {
-    for (const [id, coordinates] of Object.entries(coordinatesByView)) {
-      const trace = view(id).figure.data.find((candidate) => candidate.uid === uid);
-      for (const [axis, added] of Object.entries(coordinates)) {
-        trace[axis] = trace[axis].concat(added);
-      }
-      view(id).changed = true;
-    }
+    if (!painting) paint();
   }
 
   // The timer ends the wait in a hidden tab, which gets no frames.
@@ -51,45 +54,102 @@
       setTimeout(resolve, 100);
     });
 
-  async function draw(shown) {
+  // A view that is being dragged waits, since a redraw would snap it back.
+  const drawable = () =>
+    [...views.values()].filter((view) => view.changed && !view.held && view.holder.clientHeight);
+
+  async function paint() {
+    painting = true;
+    await null; // so that changes made together are drawn together
+    for (let changed; (changed = drawable()).length; ) {
+      const due = changed.filter((view) => view.urgent || performance.now() >= view.restUntil);
+      const [next] = due.sort((a, b) => a.rank - b.rank);
+      if (!changed.some((view) => view.urgent)) release();
+      if (next) await draw(next).catch(reportError);
+      await (next ? nextFrame() : lab.pause(IDLE_MILLISECONDS));
+    }
+    painting = false;
+    release();
+  }
+
+  function release() {
+    waiting.forEach((resolve) => resolve());
+    waiting = [];
+  }
+
+  // Resolves once all but streamed changes are on the screen.
+  const settled = () => (painting ? new Promise((resolve) => waiting.push(resolve)) : null);
+
+  // Plotly forgets the user's zoom whenever a figure's own ranges change, so it is kept here.
+  function zoomed(view, layout) {
+    if (view.zoom?.revision !== layout.uirevision || layout.scene) return layout;
+    const axis = (name) => ({ ...layout[name], range: [...view.zoom[name]], autorange: false });
+    return { ...layout, xaxis: axis("xaxis"), yaxis: axis("yaxis") };
+  }
+
+  function keepZoom(view, change) {
+    const keys = Object.keys(change).filter((key) => /^[xy]axis\.(auto)?range/.test(key));
+    if (!keys.length) return;
+    const { xaxis, yaxis, uirevision: revision } = view.plot._fullLayout;
+    const reset = keys.some((key) => key.endsWith("autorange"));
+    view.zoom = reset ? null : { revision, xaxis: [...xaxis.range], yaxis: [...yaxis.range] };
+    lab.emit(`zoomed:${view.id}`, view.zoom);
+    if (reset) touch([view.id]);
+  }
+
+  function watch(view) {
+    view.plot.on("plotly_relayout", (change) => keepZoom(view, change));
+    for (const event of ["plotly_relayout", "plotly_relayouting"]) {
+      view.plot.on(event, (change) => lab.overlay.draw(view, change));
+    }
+  }
+
+  // The figure as the user sees it.
+  function composed(view) {
+    const figure = view.figure();
+    return figure && lab.look.dressed({ ...figure, layout: zoomed(view, figure.layout) });
+  }
+
+  async function draw(view) {
     const began = performance.now();
-    shown.changed = false;
-    const data = shown.figure.data.map((trace) => ({ ...trace }));
-    await Plotly.react(shown.plot, data, structuredClone(shown.figure.layout), lab.graphConfig);
-    shown.plot.classList.toggle("outdated", shown.outdated);
+    view.changed = view.urgent = false;
+    const figure = composed(view);
+    if (!figure) return;
+    const inSpace = "scene" in figure.layout;
+    if (inSpace && !hasWebGL()) {
+      view.holder.replaceChildren(lab.make("p", { className: "absent" }, NO_WEBGL));
+      return;
+    }
+    if (lab.key.show(view, figure.data)) figure.layout.showlegend = false;
+    const { clientWidth: width, clientHeight: height } = view.holder;
+    const layout = { ...figure.layout, width, height, hovermode: false };
+    if (inSpace) layout.scene.hovermode = false;
+    const config = { ...lab.graphConfig, ...CONFIG, modeBarButtons: [TOOLS[inSpace ? "space" : "flat"]] };
+    const [first, outdated] = [!view.plot.data, view.isOutdated()];
+    await Plotly.react(view.plot, figure.data, layout, config);
+    if (first) watch(view);
+    view.holder.classList.toggle("outdated", outdated || view.isOutdated());
+    lab.overlay.draw(view);
     const now = performance.now();
-    shown.restUntil = now + Math.max(REST_FACTOR * (now - began), leastRest(shown));
+    view.restUntil = now + Math.max(REST_FACTOR * (now - began), inSpace * SPACE_REST_MILLISECONDS);
+    lab.emit(`drawn:${view.id}`);
   }
 
-  async function drawChanged(streaming) {
-    const isDue = (shown) => shown.changed && !(streaming && performance.now() < shown.restUntil);
-    const changed = [...views.values()].filter(isDue);
-    for (const shown of changed) if (!inSpace(shown)) await draw(shown);
-    for (const shown of changed.filter(inSpace)) {
-      await nextFrame(); // the flat views reach the screen first
-      await draw(shown);
+  function dimOutdated() {
+    for (const view of views.values()) {
+      if (view.isOutdated()) view.holder.classList.add("outdated");
     }
   }
 
-  function paint({ streaming }) {
-    const next = () => drawChanged(streaming);
-    painting = painting.then(next, next);
-    return painting;
+  function letGo() {
+    for (const view of views.values()) view.held = false;
+    if (!painting) paint();
   }
 
-  // What is drawn belongs to an earlier job, until `show` replaces it.
-  function markOutdated() {
-    for (const shown of views.values()) {
-      shown.outdated = true;
-      shown.restUntil = performance.now() + leastRest(shown);
-      shown.plot.classList.add("outdated");
-    }
+  for (const event of ["pointerup", "pointercancel", "blur"]) {
+    window.addEventListener(event, () => setTimeout(letGo), event !== "blur");
   }
+  lab.on("ordered", dimOutdated);
 
-  // The form no longer says what the latest job was asked.
-  function markEdited(edited) {
-    document.getElementById(lab.ids.VIEWS).classList.toggle("edited", edited);
-  }
-
-  lab.views = { extend, markEdited, markOutdated, paint, show };
-})((window.lab ??= {}));
+  lab.views = { composed, define, dimOutdated, get: (id) => views.get(id), hasWebGL, settled, touch };
+})(window.lab);

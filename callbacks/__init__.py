@@ -1,12 +1,14 @@
 """Wires the page's components to the scripts in assets/ and to the job queue."""
 
-from dash import Dash
+from dash import ClientsideFunction, Dash, Input
 
-from callbacks import form, jobs, routes
+from callbacks import exports, jobs, routes
+from layouts import ids
 from reset_core.jobs.queue import JobQueue
 
 
 def register(app: Dash, queue: JobQueue) -> None:
-    form.register(app)
+    app.clientside_callback(ClientsideFunction("page", "start"), Input(ids.SETUP, "data"))
     jobs.register(app, queue)
-    routes.register(app.server, app.config.routes_pathname_prefix, queue)
+    for module in (routes, exports):
+        module.register(app.server, app.config.routes_pathname_prefix, queue)

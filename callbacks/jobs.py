@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dash import ClientsideFunction, Dash, Input, Output, State
+import flask
+from dash import ClientsideFunction, Dash, Input, Output
 
 from callbacks.manager import Order, QueueManager, checked_ticket
+from callbacks.orders import translate
 from layouts import ids
-from reset_core.jobs.query import request_from_query
 from reset_core.jobs.queue import JobQueue
 from reset_core.jobs.requests import Request
 
@@ -14,23 +15,35 @@ POLL_MILLISECONDS = 100
 
 
 def register(app: Dash, queue: JobQueue) -> None:
+    manager = QueueManager(queue)
+    route = f"{app.config.routes_pathname_prefix}jobs/<ticket>"
+
     @app.callback(
         Output(ids.OUTCOME, "data"),
         Input(ids.ORDER, "data"),
         progress=Output(ids.PROGRESS, "data"),
         background=True,
-        manager=QueueManager(queue),
+        manager=manager,
         interval=POLL_MILLISECONDS,
         prevent_initial_call=True,
     )
     def compute(order: Order) -> Request:
-        return request_from_query(order["query"])
+        return translate(queue, order)
 
-    @app.callback(
-        Input(ids.CANCEL, "n_clicks"), State(ids.ORDER, "data"), prevent_initial_call=True
-    )
-    def cancel(_clicks: int, order: Order) -> None:
-        queue.cancel(checked_ticket(order["ticket"]))
+    @app.server.put(route)
+    def place_side_order(ticket: str) -> tuple[str, int]:
+        """Orbits, isochrons and pins run beside the curve, and too often for Dash's store."""
+        try:
+            order = flask.request.get_json() | {"ticket": checked_ticket(ticket)}
+            manager.call_job_fn(ticket, lambda given: translate(queue, given), [order], None)
+        except (AttributeError, KeyError, TypeError, ValueError):
+            flask.abort(400, "This is not an order that the page makes.")
+        return "", 204
+
+    @app.server.delete(route)
+    def cancel(ticket: str) -> tuple[str, int]:
+        queue.cancel(ticket)
+        return "", 204
 
     for store in (ids.PROGRESS, ids.OUTCOME):
         app.clientside_callback(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from importlib.resources import files
 
 import flask
@@ -20,12 +21,14 @@ def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
     def steps(ticket: str) -> flask.Response:
         """The steps past the page's own cursor, so that none is lost; or the result's alone."""
         after = max(flask.request.args.get("after", 0, type=int), 0)
+        status = queue.status(ticket)  # first, so that a finished job has its result
         result = queue.result(ticket)
         events = [result] if result else queue.events(ticket, after)
         response = flask.jsonify(
             steps=[step for event in events for step in drawing_steps(event)],
             cursor=after + len(events),
             final=result is not None,
+            status=asdict(status),
         )
         response.cache_control.no_store = True
         return response

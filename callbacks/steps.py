@@ -1,14 +1,25 @@
-"""A job's events as steps for the page. Each `do` names a function of `STEPS` in assets/job.js."""
+"""A job's events as steps for the page. Each `do` names a function in assets/picture.js."""
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from functools import singledispatch
 from typing import Any
 
-from reset_core.jobs.events import CurveStart, Notes, Points, Result
+from reset_core.jobs.events import CurveStart, Notes, Points, Result, Sketch
+from reset_core.phase.collocation.snapshots import Films
 from reset_core.phase.curve import Curve
-from reset_core.plots.curves import curve_figures, empty_figures, point_coordinates
-from reset_core.plots.states import portrait_figures
+from reset_core.phase.isochrons.results import Isochrons, PhaseSlice, Piece
+from reset_core.plots.curves import curve_figures, curve_track, empty_figures, point_coordinates
+from reset_core.plots.isochrons import (
+    isochron_layers,
+    piece_layers,
+    slice_layers,
+)
+from reset_core.plots.method import method_runs
+from reset_core.plots.portrait import Portrait, ResetOrbit
+from reset_core.plots.states import portrait_data
+from reset_core.plots.style import columns, numbers
 from reset_core.plots.summary import curve_facts, gap_sentences
 
 Step = dict[str, Any]
@@ -19,6 +30,16 @@ def drawing_steps(event: object) -> list[Step]:
     raise TypeError(f"The page cannot show a {type(event).__name__}.")
 
 
+@singledispatch
+def value_steps(value: object, portrait: Portrait | None) -> list[Step]:
+    """The steps for the value of a result or of a sketch."""
+    raise TypeError(f"The page cannot show a {type(value).__name__}.")
+
+
+def _keep(**data: Any) -> Step:
+    return {"do": "keep", "data": data}
+
+
 @drawing_steps.register
 def _notes(event: Notes) -> list[Step]:
     return [{"do": "note", "sentences": event.sentences}]
@@ -26,27 +47,60 @@ def _notes(event: Notes) -> list[Step]:
 
 @drawing_steps.register
 def _curve_start(event: CurveStart) -> list[Step]:
-    figures = empty_figures(event.sweep) | portrait_figures(event.portrait)
-    return [{"do": "show", "figures": figures}]
+    return [
+        {"do": "show", "figures": empty_figures(event.sweep, event.portrait.unit)},
+        _keep(portrait=portrait_data(event.portrait)),
+    ]
 
 
 @drawing_steps.register
 def _points(event: Points) -> list[Step]:
-    return [{"do": "extend", "uid": "curve", "views": point_coordinates(event.sweep, event.points)}]
+    views = point_coordinates(event.sweep, event.points, event.unit)
+    return [{"do": "extend", "uid": "curve", "views": views}]
+
+
+@drawing_steps.register
+def _sketch(event: Sketch) -> list[Step]:
+    return value_steps(event.value, None)
 
 
 @drawing_steps.register
 def _result(event: Result) -> list[Step]:
-    steps = [{"do": "note", "sentences": event.notes}, *drawing_steps(event.value)]
-    if event.portrait is not None:
-        steps.append({"do": "show", "figures": portrait_figures(event.portrait)})
-    return steps
+    steps = [{"do": "note", "sentences": event.notes}, *value_steps(event.value, event.portrait)]
+    return [*steps, _keep(verification=asdict(event.verdict))] if event.verdict else steps
 
 
-@drawing_steps.register
-def _curve(curve: Curve) -> list[Step]:
+@value_steps.register
+def _curve(curve: Curve, portrait: Portrait) -> list[Step]:
     return [
-        {"do": "show", "figures": curve_figures(curve)},
+        {"do": "show", "figures": curve_figures(curve, portrait.unit)},
+        _keep(portrait=portrait_data(portrait), track=curve_track(curve, portrait.unit)),
         {"do": "summarise", "facts": curve_facts(curve)},
-        {"do": "note", "sentences": gap_sentences(curve)},
+        {"do": "note", "sentences": gap_sentences(curve, portrait.unit)},
     ]
+
+
+@value_steps.register(list)
+def _pieces(pieces: list[Piece], portrait: None) -> list[Step]:
+    return [{"do": "gather", "layers": piece_layers(pieces)}]
+
+
+@value_steps.register
+def _isochrons(result: Isochrons, portrait: Portrait) -> list[Step]:
+    return [_keep(layers=isochron_layers(result), remark=result.message)]
+
+
+@value_steps.register
+def _slice(result: PhaseSlice, portrait: Portrait | None) -> list[Step]:
+    return [_keep(layers=slice_layers(result), label=result.label)]
+
+
+@value_steps.register
+def _films(films: Films, portrait: Portrait) -> list[Step]:
+    return [_keep(method=method_runs(films, portrait))]
+
+
+@value_steps.register
+def _orbit(orbit: ResetOrbit, portrait: None) -> list[Step]:
+    drawn = {"times": numbers(orbit.times), "columns": columns(orbit.states), "away": orbit.away}
+    return [_keep(orbit=drawn)]

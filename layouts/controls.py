@@ -1,14 +1,15 @@
-"""The form on the left. assets/form.js fills it from the address and the chosen model."""
+"""The form on the left. assets/fields.js adds the inputs, and assets/form.js fills them."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
+from layouts.parts import attributes, icon_button, menu, switch
 
 KINDS = {"ptc": "Old phase", "amplitude": "Amplitude", "direction": "Direction"}
 STIMULI = {"kick": "Kick", "pulse": "Pulse"}
@@ -16,79 +17,69 @@ METHODS = {"shooting": "Shooting", "collocation": "Collocation"}
 
 
 def controls(cards: Mapping[str, Mapping[str, Any]]) -> list[Component]:
-    return [
-        html.Div([_model(cards), _reset(), _solver()], id=ids.FORM, className="form"),
-        _actions(),
-    ]
+    sections = [_model(cards), _reset(), _comparison(), _parameters(), _solver()]
+    return [html.Div(sections, id=ids.FORM, className="form"), _actions()]
 
 
 def _model(cards: Mapping[str, Mapping[str, Any]]) -> Component:
     titles = {name: card["title"] for name, card in cards.items()}
-    chooser = dcc.Dropdown(titles, id=ids.field("model"), clearable=False, searchable=False)
-    parameters = html.Div(id=ids.PARAMETERS, className="parameters")
+    chooser = menu("Model", titles, id="field-model", data_field="model")
     return html.Section(
-        [
-            _labelled("Model", chooser),
-            html.P(id=ids.DESCRIPTION, className="help"),
-            html.Details([html.Summary("Parameters"), parameters], open=True),
-        ]
+        [_captioned("Model", chooser), html.P(id=ids.DESCRIPTION, className="help")]
     )
 
 
 def _reset() -> Component:
-    slider = dcc.Slider(0, 1, id=ids.AMPLITUDE_SLIDER, marks=None, allow_direct_input=False)
-    amplitude = [
-        html.Span("Largest amplitude", className="when-amplitude"),
-        html.Span("Amplitude", className="when-ptc when-direction"),
-        html.Span(id=ids.AMPLITUDE_UNIT),
-    ]
-    duration = ["Duration", html.Span(id=ids.DURATION_UNIT)]
+    sweep = icon_button("Play through the amplitudes", "play", id=ids.SWEEP)
+    directed = "when-ptc when-amplitude"
     return html.Section(
         [
-            _switch("Stimulus", "stimulus", STIMULI),
-            _switch("Vary", "kind", KINDS),
-            _row("Direction", _text("direction", list=ids.VARIABLES), "when-ptc when-amplitude"),
+            _captioned("Stimulus", switch("Stimulus", STIMULI, data_field="stimulus")),
+            _captioned("Vary", switch("Vary", KINDS, data_field="kind")),
+            _field("amplitude", "Amplitude", extra=sweep),
+            _field("duration", "Duration", "when-pulse"),
+            _field("phase", "Old phase", "when-amplitude when-direction"),
+            _field("direction", "Direction", directed, hint="A variable, or components as in 1,0"),
+            _field("angle", "or its angle (°)", directed, hint="In the plane that is drawn"),
+            _field("plane", "Plane", "when-direction", hint="Two variables, as in x,y"),
             html.Datalist(id=ids.VARIABLES),
-            _row("Plane", _text("plane"), "when-direction"),
-            _row("Old phase", _text("phase"), "when-amplitude when-direction"),
-            _row(duration, _text("duration"), "when-pulse"),
-            _row(amplitude, _text("amplitude")),
-            slider,
         ]
     )
 
 
+def _comparison() -> Component:
+    pin = html.Button("Pin this curve to compare", id=ids.PIN)
+    return html.Section([pin, html.Ul(id=ids.PINS, className="pins")])
+
+
+def _parameters() -> Component:
+    fields = html.Div(id=ids.PARAMETERS, className="parameters")
+    return html.Section(html.Details([html.Summary("Parameters"), fields], open=True))
+
+
 def _solver() -> Component:
-    fields = [_switch("Method", "method", METHODS), _row("Tolerance", _text("tol"))]
+    fields = [switch("Method", METHODS, data_field="method"), _field("tol", "Tolerance")]
     return html.Section(html.Details([html.Summary("Solver"), *fields]))
 
 
 def _actions() -> Component:
-    idle: dict[str, Any] = {"data-state": "idle"}
     return html.Div(
         [
             html.Button("Run", id=ids.RUN, className="primary"),
-            html.Button("Cancel", id=ids.CANCEL, disabled=True),
-            html.Progress(id=ids.PROGRESS_BAR, value="0", max=1),
-            html.P("Ready.", id=ids.STATUS, role="status", **idle),
+            html.Button("Cancel", id=ids.CANCEL),
+            html.Progress(id=ids.PROGRESS_BAR, max=1, **attributes(aria_label="Progress")),
+            html.P(id=ids.STATUS, role="status", **attributes(data_state="idle")),
         ],
         className="actions",
     )
 
 
-def _text(name: str, **settings: Any) -> Component:
-    """Numbers too are text fields, so that a bad one reaches the request and is explained."""
-    return dcc.Input(id=ids.field(name), type="text", autoComplete="off", **settings)
+def _captioned(title: str, control: Component) -> Component:
+    return html.Div([html.Span(title), control], className="captioned")
 
 
-def _switch(title: str, name: str, options: dict[str, str]) -> Component:
-    choices = dcc.RadioItems(options, id=ids.field(name), inline=True, className="switch")
-    return html.Fieldset([html.Legend(title), choices])
-
-
-def _labelled(title: str, control: Component) -> Component:
-    return html.Fieldset([html.Legend(title), control])
-
-
-def _row(title: Any, control: Component, shown: str = "") -> Component:
-    return html.Label([html.Span(title), control], className=f"row {shown}")
+def _field(
+    name: str, title: str, shown: str = "", hint: str = "", extra: Component | None = None
+) -> Component:
+    named = attributes(data_field=name, data_label=title)
+    return html.Div(extra, className=f"field {shown}", title=hint, **named)

@@ -1,34 +1,56 @@
-"""The components' ids. The scripts in assets/ get the upper-case ones as `lab.ids`."""
+"""The components' ids. The scripts in assets/ get them as `lab.ids`."""
 
 from __future__ import annotations
 
-from typing import Any
-
+PAGE = "page"
 RUN = "run"
 CANCEL = "cancel"
 STATUS = "status"
 PROGRESS_BAR = "progress-bar"
-SUMMARY = "summary"
-NOTES = "notes"
-VIEWS = "views"
 
 FORM = "form"
+EXAMPLES = "examples"
 DESCRIPTION = "description"
 PARAMETERS = "parameters"
 VARIABLES = "variables"
-AMPLITUDE_SLIDER = "amplitude-slider"
-AMPLITUDE_UNIT = "amplitude-unit"
-DURATION_UNIT = "duration-unit"
+SWEEP = "sweep"
+PIN = "pin"
+PINS = "pins"
+
+COPY_LINK = "copy-link"
+EXPORT = "export"
+EXPORT_DIALOG = "export-dialog"
+EXPORT_VIEW = "export-view"
+EXPORT_MESSAGE = "export-message"
+COMMAND = "command"
+PYTHON = "python"
+PRESENT = "present"
+THEME = "theme"
+
+VIEWS = "views"
+LESSON = "lesson"
+AXES = "axes"
+ISOCHRON_STATUS = "isochron-status"
+ORBIT_STATUS = "orbit-status"
+PLAY = "play"
+SCRUBBER = "scrubber"
+READOUT = "readout"
+NEXT_EXTREMUM = "next-extremum"
+SUMMARY = "summary"
+NOTES = "notes"
+VERIFY = "verify"
+VERDICT = "verdict"
+
+METHOD = "method-view"
+METHOD_PLAY = "method-play"
+METHOD_SCRUBBER = "method-scrubber"
+METHOD_READOUT = "method-readout"
+METHOD_STATUS = "method-status"
 
 SETUP = "setup"
 ORDER = "order"
 PROGRESS = "progress"
 OUTCOME = "outcome"
-
-
-def field(name: Any) -> dict[str, Any]:
-    """The id of the form's field for `name`, which is also its key in the page's address."""
-    return {"field": name}
 
 
 def by_name() -> dict[str, str]:

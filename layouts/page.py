@@ -10,7 +10,10 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.controls import controls
-from layouts.views import views
+from layouts.examples import EXAMPLES
+from layouts.toolbar import export_dialog, toolbar
+from layouts.views import linked_views, method_views
+from reset_core.plots import colours
 from reset_core.plots.style import GRAPH_CONFIG
 
 TITLE = "Phase Reset Lab"
@@ -22,14 +25,23 @@ def page(cards: Mapping[str, Mapping[str, Any]]) -> Component:
         "ids": ids.by_name(),
         "cards": cards,
         "firstModel": FIRST_MODEL,
+        "examples": {name: example._asdict() for name, example in EXAMPLES.items()},
         "graphConfig": GRAPH_CONFIG,
+        "colours": {
+            name: value
+            for name, value in vars(colours).items()
+            if name.isupper() and name[0] != "_"
+        },
     }
+    lesson = html.P(id=ids.LESSON, className="lesson")
     return html.Div(
         [
             html.Aside([html.H1(TITLE), *controls(cards)]),
-            views(),
+            html.Main([toolbar(), lesson, linked_views(), method_views()]),
+            export_dialog(),
             dcc.Store(ids.SETUP, data=setup),
             *(dcc.Store(name) for name in (ids.ORDER, ids.PROGRESS, ids.OUTCOME)),
         ],
+        id=ids.PAGE,
         className="page",
     )

@@ -1,4 +1,4 @@
-"""The five views and the summary under them.
+"""The five linked views with the selected point under them, and the Method view.
 
 The views are plain elements that assets/views.js draws into. `dcc.Graph` would pass every
 streamed batch through Dash's store, and cannot say when a figure is on the screen.
@@ -10,26 +10,104 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
+from layouts.parts import attributes, icon_button, menu, scrubber, switch
 from reset_core.plots.style import VIEW_TITLES
 
-HELP = {
-    "phase-plane": "The oscillation, and where the stimulus moves each of its points.",
-    "torus": "Both phases are circles, so the curve lies on a torus.",
-    "ptc": "Dashed: no reset.",
-    "prc": "Above 0: an advance.",
-    "trace": "Two periods, from phase 0.",
+TITLES = VIEW_TITLES | {
+    "ptc": "PTC",
+    "prc": "PRC",
+    "method-run": "The continuation run",
+    "method-plane": "The segments",
+    "method-time": "Reading off the phases",
 }
+HELP = {
+    "phase-plane": "All states on one coloured line, an isochron, end up beating in step.",
+    "torus": "Phases wrap round: old ones about the ring, new ones through the hole.",
+    "ptc": "Phase transition: where in its cycle the oscillator is put. Dashed: no change.",
+    "prc": "Phase response: above 0 the next beats come early, below 0 late.",
+    "trace": "The lag that remains is the phase shift.",
+    "method-run": "Each point of this curve is one solution of the boundary value problem.",
+    "method-plane": "The reset orbit u must end on the straight isochron at the head of g.",
+    "method-time": "Both run along the cycle to phase 0: w from the new phase, wᵤ from the old.",
+}
+KEYED = ("phase-plane", "trace", "method-plane", "method-time")
+ISOCHRON_COUNTS = {"0": "No isochrons", **{str(n): f"{n} isochrons" for n in (10, 20, 50, 100)}}
+PTC_VARIANTS = {"wrapped": "Wrapped", "lifted": "Lifted", "arclength": "Arclength"}
+BOUNDS = {"small": "Accurate", "paper": "Large η"}
+RUNS = {"amplitude": "1. In amplitude", "phase": "2. In old phase"}
 
 
-def views() -> Component:
-    results = html.Footer(
-        [html.Ul(id=ids.SUMMARY, className="facts"), html.Ul(id=ids.NOTES, className="notes")],
+def linked_views() -> Component:
+    plane_tools = [
+        html.Span(id=ids.ISOCHRON_STATUS, className="aside"),
+        html.Span(id=ids.AXES, className="axes"),
+        menu("Isochrons", ISOCHRON_COUNTS, data_option="isochrons"),
+    ]
+    return html.Div(
+        [
+            _view("phase-plane", *plane_tools),
+            _view(
+                "torus", switch("On the torus", {"ptc": "PTC", "prc": "PRC"}, data_option="torus")
+            ),
+            _view("ptc", switch("How the PTC is drawn", PTC_VARIANTS, data_option="ptc")),
+            _view("prc"),
+            _view("trace", html.Span(id=ids.ORBIT_STATUS, className="aside")),
+            _results(),
+        ],
+        id=ids.VIEWS,
+        className="views linked",
+    )
+
+
+def method_views() -> Component:
+    walk = [
+        icon_button("Play the run", "play", id=ids.METHOD_PLAY),
+        scrubber(ids.METHOD_SCRUBBER, "Along the run"),
+        html.P(id=ids.METHOD_READOUT, className="readout"),
+    ]
+    choices = [
+        switch("Continuation run", RUNS, data_option="run"),
+        switch("Bound on η", BOUNDS, data_option="eta"),
+        html.P(id=ids.METHOD_STATUS, className="help", role="status"),
+    ]
+    rows = [html.Div(walk, className="walk"), html.Div(choices, className="summary")]
+    footer = html.Footer(rows, className="card")
+    views = [_view(name) for name in ("method-run", "method-plane", "method-time")]
+    return html.Div([*views, footer], id=ids.METHOD, className="views method")
+
+
+def _view(name: str, *tools: Component) -> Component:
+    enlarge = icon_button(f"Enlarge: {TITLES[name]}", "enlarge", data_enlarges=name)
+    described = attributes(aria_label=TITLES[name], aria_describedby=f"{name}-help")
+    return html.Section(
+        [
+            html.Header([html.H2(TITLES[name]), *tools, enlarge]),
+            html.P(HELP[name], className="help", id=f"{name}-help"),
+            html.Div(id=name, className="graph", role="figure", **described),
+            html.Ul(className="key") if name in KEYED else None,
+        ],
+        className="card view",
+        **attributes(data_view=name),
+    )
+
+
+def _results() -> Component:
+    walk = [
+        icon_button("Play along the curve", "play", id=ids.PLAY),
+        scrubber(ids.SCRUBBER, "Along the curve"),
+        html.P(id=ids.READOUT, className="readout"),
+        html.Button("Next extremum", id=ids.NEXT_EXTREMUM, title="Show the isochron it touches"),
+    ]
+    summary = [
+        html.Ul(id=ids.SUMMARY, className="facts"),
+        html.Span(id=ids.VERDICT, role="status"),
+        html.Button("Verify", id=ids.VERIFY, title="Run both solvers and compare their curves"),
+    ]
+    return html.Footer(
+        [
+            html.Div(walk, className="walk"),
+            html.Div(summary, className="summary"),
+            html.Ul(id=ids.NOTES, className="notes"),
+        ],
         className="card",
     )
-    return html.Main([*map(_view, VIEW_TITLES), results], id=ids.VIEWS)
-
-
-def _view(name: str) -> Component:
-    heading = html.Header([html.H2(VIEW_TITLES[name]), html.P(HELP[name], className="help")])
-    graph = html.Div(id=name, className="graph")
-    return html.Section([heading, graph], className="card view", style={"gridArea": name})

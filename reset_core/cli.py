@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 app = typer.Typer(
-    help="Phase transition curves of oscillator models, by continuation.",
+    help="Phase transition curves and isochrons of oscillator models, by continuation.",
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -33,11 +33,22 @@ Unit = Annotated[str | None, _text("--unit", "UNIT", "The model's unit for pulse
 Method = Annotated[str | None, _text("--method", "NAME", "shooting (the default) or collocation.")]
 At = Annotated[str | None, _text("--at", "X1,X2,...", "Land exactly on these abscissae.")]
 Tol = Annotated[str | None, _text("--tol", "TOL", "The error allowed; by default 1e-6.")]
+CycleTol = Annotated[
+    str | None, _text("--tol", "TOL", "No effect: the cycle is always computed to about 1e-12.")
+]
+Count = Annotated[str | None, _text("--count", "N", "So many, evenly spaced; by default 20.")]
+Phases = Annotated[str | None, _text("--phases", "T1,T2,...", "The isochrons of these phases.")]
+Window = Annotated[
+    str | None,
+    _text("--window", "XMIN,XMAX,YMIN,YMAX", "By default the cycle's box, with a 30% margin."),
+]
+Through = Annotated[str | None, _text("--phase", "THETA", "Slice here; by default at 0.")]
 Set = Annotated[list[str] | None, _text("--set", "NAME=VALUE", "Set a parameter; repeatable.")]
 Init = Annotated[list[str] | None, _text("--init", "NAME=VALUE", "Start a variable here.")]
 Preset = Annotated[str | None, _text("--preset", "NAME", "Use one of the model's named sets.")]
 Zero = Annotated[str | None, _text("--zero", "VARIABLE", "Put phase 0 at its maximum.")]
 Out = Annotated[str | None, _text("--out", "FILE", "Write a .csv, .json or .html file.")]
+Verify = Annotated[bool, Option("--verify", help="Run both solvers, and compare their curves.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
 
@@ -57,7 +68,7 @@ def cycle(
     initial: Init = None,
     preset: Preset = None,
     zero: Zero = None,
-    tol: Tol = None,
+    tol: CycleTol = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
@@ -75,6 +86,7 @@ def ptc(
     unit: Unit = None,
     method: Method = None,
     at: At = None,
+    verify: Verify = False,
     parameters: Set = None,
     initial: Init = None,
     preset: Preset = None,
@@ -98,6 +110,7 @@ def amplitude(
     unit: Unit = None,
     method: Method = None,
     at: At = None,
+    verify: Verify = False,
     parameters: Set = None,
     initial: Init = None,
     preset: Preset = None,
@@ -120,6 +133,7 @@ def direction(
     duration: Duration = None,
     method: Method = None,
     at: At = None,
+    verify: Verify = False,
     parameters: Set = None,
     initial: Init = None,
     preset: Preset = None,
@@ -129,6 +143,27 @@ def direction(
     as_json: Json = False,
 ) -> None:
     """The new phase against the direction's angle, in turns."""
+    _answer(context)
+
+
+@app.command()
+def isochrons(
+    context: typer.Context,
+    model: Model,
+    count: Count = None,
+    phases: Phases = None,
+    window: Window = None,
+    phase: Through = None,
+    plane: Plane = None,
+    parameters: Set = None,
+    initial: Init = None,
+    preset: Preset = None,
+    zero: Zero = None,
+    tol: Tol = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Isochrons, or with more than two variables a slice of the phase."""
     _answer(context)
 
 

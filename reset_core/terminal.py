@@ -13,12 +13,13 @@ from typing import Any
 
 from reset_core.errors import InputError, ResetError
 from reset_core.jobs.catalogue import builtin_cards
-from reset_core.jobs.events import Control, Notes, Points, Result, Stage
+from reset_core.jobs.events import Control, Notes, Points, Result, Sketch, Stage
 from reset_core.jobs.requests import Request, make_request
 from reset_core.models import builtin_names, load_model
 from reset_core.phase.curve import Curve
-from reset_core.phase.export import SUFFIXES, json_text
-from reset_core.plots.summary import curve_facts, gap_sentences
+from reset_core.phase.export import SUFFIXES
+from reset_core.phase.isochrons.results import Isochrons, PhaseSlice
+from reset_core.plots.summary import backdrop_sentences, curve_facts, gap_sentences
 
 COMPLETE, STOPPED_EARLY, REFUSED = 0, 1, 2
 INTERRUPTED = "Interrupted with Ctrl-C."
@@ -46,17 +47,20 @@ def answer(kind: str, out: str | None, as_json: bool, **options: Any) -> int:
             if path is not None:
                 _save(result, path)
         finally:  # a closed pipe must not lose the file, nor a full disk the printed result
-            print(json_text(result.value) if as_json else _describe(result.value))
+            print(_json(result) if as_json else _words(result))
     except ResetError as error:
         print(error, file=sys.stderr)
         return REFUSED
     except KeyboardInterrupt:
         print(f"{INTERRUPTED} There is no result to write.", file=sys.stderr)
         return STOPPED_EARLY
-    if result.stopped_because is None:
-        return COMPLETE
-    print(f"The result is partial. {result.stopped_because}", file=sys.stderr)
-    return STOPPED_EARLY
+    if result.stopped_because is not None:
+        print(f"The result is partial. {result.stopped_because}", file=sys.stderr)
+        return STOPPED_EARLY
+    if result.verdict and not result.verdict.agree:
+        print(result.verdict.summary, file=sys.stderr)
+        return STOPPED_EARLY
+    return COMPLETE
 
 
 def _tolerate_narrow_encodings() -> None:
@@ -118,6 +122,8 @@ def _save(result: Result, path: Path) -> None:
             from reset_core.plots.report import write_html
 
             write_html(result.value, path, result.portrait)
+        elif path.suffix.lower() == ".json":
+            path.write_text(_json(result), "utf-8")
         else:
             result.value.save(path)
     except OSError as error:
@@ -151,7 +157,7 @@ def _compute(request: Request, illustrated: bool) -> Result:
         for event in run_job(request, Control(lambda: interruption.reason, illustrated)):
             if isinstance(event, Stage):
                 show(event)
-            elif isinstance(event, Points):
+            elif isinstance(event, Points | Sketch):
                 interruption.armed = True
             elif isinstance(event, Notes):
                 for sentence in event.sentences:
@@ -179,9 +185,20 @@ def _progress_bar() -> Iterator[Callable[[Stage], None]]:
         yield show
 
 
+def _json(result: Result) -> str:
+    verification = {"verification": result.verdict.fields} if result.verdict else {}
+    return json.dumps(result.value.to_dict() | verification, allow_nan=False)
+
+
+def _words(result: Result) -> str:
+    return _describe(result.value) + (f"\n\n{result.verdict.summary}" if result.verdict else "")
+
+
 def _describe(value: Any) -> str:
     if isinstance(value, Curve):
         return _describe_curve(value)
+    if isinstance(value, Isochrons | PhaseSlice):
+        return "\n".join(backdrop_sentences(value))
     multipliers = (f"{m.real if m.imag == 0 else m:.6g}" for m in value.multipliers)
     return f"period       {value.period:.10g}\nmultipliers  {', '.join(multipliers)}"
 

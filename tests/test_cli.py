@@ -106,6 +106,12 @@ def test_each_curve_lands_on_winfrees_exact_phase(command, line, kicked):
         (f"{KICK} --at 0.1,,2", "abscissa"),
         (f"{KICK} --out curve.xls", ".csv"),
         (f"{KICK} --out nowhere/curve.csv", "does not exist"),
+        ("isochrons winfree --count many", "whole number"),
+        ("isochrons winfree --count 0", "ask for 1 to"),
+        ("isochrons winfree --window 1,0,0,1", "empty"),
+        ("isochrons winfree --window 0,1", "four"),
+        ("isochrons winfree --plane x,y", "only two variables"),
+        ("isochrons hodgkin-huxley --phases 0.5", "slice"),
         ("cycle fitzhugh-nagumo --set z=2", "rest"),
     ],
 )
@@ -122,6 +128,39 @@ def test_a_pulses_unit_follows_the_parameters(command):
     in_units, plain = (json.loads(command(f"{pulse} {a}")[1]) for a in ("2 --unit pA", "0.5"))
     assert in_units["at"] == plain["at"]
     assert "only for pulses in x" in command(f"{pulse} 2 --unit pA --direction y")[2]
+
+
+def test_isochrons_in_each_format(command):
+    line = "isochrons winfree --count 4 --window=-1.2,1.2,-1.2,1.2"
+    status, out, _ = command(f"{line} --json --out lines.csv")
+    phases = [isochron["phase"] for isochron in json.loads(out)["isochrons"]]
+    assert (status, phases) == (0, [0, 0.25, 0.5, 0.75])
+    phase, _, x, y = np.loadtxt("lines.csv", delimiter=",", skiprows=1).T
+    exact = (-np.arctan2(y, x) - 0.5 * (1 / np.hypot(x, y) - 1)) / (2 * np.pi)
+    assert abs((phase - exact + 0.5) % 1 - 0.5).max() < 1e-4
+    assert "4 isochrons" in command(f"{line} --out lines.html")[1]
+    assert '"uid":"isochron-3"' in Path("lines.html").read_text(encoding="utf-8")
+
+
+def test_more_variables_give_a_slice_that_says_so(command, monkeypatch):
+    monkeypatch.setattr("reset_core.phase.isochrons.slices.SIDES", (9, 17))
+    status, out, _ = command("isochrons hodgkin-huxley --phase 0.3 --plane v,n --out slice.html")
+    assert status == 0
+    for text in (out, Path("slice.html").read_text(encoding="utf-8")):
+        assert "Slice of the phase in" in text
+        assert "at phase 0.300" in text
+
+
+def test_verify_reports_the_distance_and_fails_if_the_solvers_differ(command, monkeypatch):
+    status, out, _ = command(f"{KICK} --verify --json --out curve.json")
+    verification = json.loads(out)["verification"]
+    assert (status, verification["agree"], verification["method"]) == (0, True, "collocation")
+    assert 0 < verification["distance"] < 2e-6
+    assert Path("curve.json").read_text(encoding="utf-8") == out.strip()
+    monkeypatch.setattr("reset_core.phase.verify.Verification.allowed", 1e-18)
+    status, _, err = command(f"{KICK} --verify")
+    assert status == 1
+    assert "do not agree" in err
 
 
 def test_the_file_is_written_even_if_nobody_reads_the_output(tmp_path):

@@ -31,6 +31,7 @@ def model_card(model: Model) -> Card:
         "credit": info.credit,
         "variables": list(model.variables),
         "parameters": dict(model.parameters),
+        "ranges": dict(info.ranges),
         "units": dict(info.units),
         "time_unit": info.time_unit,
         "pulse_unit": info.pulse_unit and asdict(info.pulse_unit),

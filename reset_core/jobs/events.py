@@ -9,6 +9,7 @@ from typing import Any, Literal
 from reset_core.phase.curve import Point
 from reset_core.phase.sweep import Sweep
 from reset_core.plots.portrait import Portrait
+from reset_core.plots.units import MODEL_UNITS, Unit
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 
@@ -54,6 +55,23 @@ class Points:
 
     sweep: Sweep
     points: tuple[Point, ...]
+    unit: Unit = MODEL_UNITS
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A part or an early form of a result that is not a curve, to be drawn meanwhile."""
+
+    value: Any
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How a curve compares with the other solver's, in a sentence and in `fields` for JSON."""
+
+    agree: bool
+    summary: str
+    fields: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -67,6 +85,7 @@ class Result:
     portrait: Portrait | None = None
     notes: tuple[str, ...] = ()
     stopped_because: str | None = None
+    verdict: Verdict | None = None
 
 
 @dataclass(frozen=True)
@@ -76,7 +95,7 @@ class Failure:
     message: str
 
 
-Event = Stage | Notes | CurveStart | Points | Result
+Event = Stage | Notes | CurveStart | Points | Sketch | Result
 
 
 @dataclass(frozen=True)

@@ -12,20 +12,38 @@ import numpy as np
 from reset_core.arrays import Array
 from reset_core.errors import InputError
 from reset_core.jobs.catalogue import model_text
-from reset_core.jobs.events import Control, CurveStart, Event, Notes, Points, Result, Stage
+from reset_core.jobs.events import (
+    Control,
+    CurveStart,
+    Event,
+    Notes,
+    Points,
+    Result,
+    Sketch,
+    Stage,
+    Verdict,
+)
 from reset_core.jobs.requests import (
     AmplitudeRequest,
     CurveRequest,
     CycleRequest,
     DirectionRequest,
+    IsochronsRequest,
+    MethodRequest,
     ModelChoice,
+    OrbitRequest,
     PtcRequest,
     Request,
 )
 from reset_core.models import Model, parse_model
-from reset_core.phase.curve import Point
+from reset_core.phase.collocation.segments import films
+from reset_core.phase.collocation.snapshots import PAPER_ETA_MAX
+from reset_core.phase.curve import Curve, Point
 from reset_core.phase.cycle import Cycle, find_cycle
-from reset_core.phase.orbits import reset_states
+from reset_core.phase.isochrons.results import Piece
+from reset_core.phase.isochrons.run import IsochronRun
+from reset_core.phase.isochrons.slices import SliceRun
+from reset_core.phase.orbits import reset_orbit, reset_states
 from reset_core.phase.runs import (
     CurveRun,
     amplitude_sweep,
@@ -34,11 +52,17 @@ from reset_core.phase.runs import (
     phase_sweep,
 )
 from reset_core.phase.sweep import Sweep, unit_direction
-from reset_core.plots.portrait import Portrait, cycle_portrait
+from reset_core.phase.verify import CrossCheck
+from reset_core.plots.portrait import Portrait, Resets, cycle_portrait, orbit_portrait
+from reset_core.plots.units import MODEL_UNITS, Unit
 
 BATCH_SECONDS = 0.05
 CYCLES_KEPT = 32
 PORTRAIT_POINTS = 201
+QUICK_SLICE_SECONDS = 0.7  # the next grid takes three times as long, and cannot be interrupted
+
+# Yields events, and returns a result's value with the reason why it is partial, if it is.
+Computing = Generator[Event, None, tuple[Any, str | None]]
 
 
 def run_job(request: Request, control: Control) -> Iterator[Event]:
@@ -73,11 +97,38 @@ def _direction_job(request: DirectionRequest, control: Control) -> Iterator[Even
     yield from _follow(cycle, sweep, request, control)
 
 
+def _method_job(request: MethodRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from _prepare(request.model)
+    amplitude = _in_model_units(request, cycle.model, request.direction)
+    sweep = phase_sweep(cycle, request.direction, amplitude, request.duration)
+    yield Stage("Making both runs by collocation. Its first use and stiff models take a while…")
+    both = films(cycle, sweep, eta_max=PAPER_ETA_MAX if request.paper else None)
+    yield Result(both, _portrait(cycle, sweep, MODEL_UNITS))
+
+
+def _isochrons_job(request: IsochronsRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from _prepare(request.model)
+    compute = _isochrons if len(cycle.model.variables) == 2 else _slice
+    value, stopped_because = yield from compute(cycle, request, control)
+    portrait = cycle_portrait(cycle) if control.illustrated else None
+    yield Result(value, portrait, _notes(cycle), stopped_because)
+
+
+def _orbit_job(request: OrbitRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from _prepare(request.model)
+    anchors = np.array(request.anchors).reshape(-1, 1 + len(cycle.model.variables))
+    times, states = reset_orbit(cycle, request.sweep, request.x, anchors)
+    yield Result(orbit_portrait(cycle, request.sweep.old_phase(request.x), times, states))
+
+
 KINDS: dict[str, Callable[[Any, Control], Iterator[Event]]] = {
     "cycle": _cycle_job,
     "ptc": _ptc_job,
     "amplitude": _amplitude_job,
     "direction": _direction_job,
+    "method": _method_job,
+    "isochrons": _isochrons_job,
+    "orbit": _orbit_job,
 }
 
 
@@ -128,27 +179,51 @@ def _in_model_units(request: CurveRequest, model: Model, direction: str | None) 
     return request.amplitude * unit.factor
 
 
+def _abscissa_unit(request: CurveRequest, model: Model) -> Unit:
+    unit = model.info.pulse_unit
+    if isinstance(request, AmplitudeRequest) and request.unit and unit:
+        return Unit(unit.name, unit.factor)
+    return MODEL_UNITS
+
+
 def _notes(cycle: Cycle) -> tuple[str, ...]:
     return (*map(str, cycle.model.warnings), *cycle.notes)
 
 
 def _follow(cycle: Cycle, sweep: Sweep, request: CurveRequest, control: Control) -> Iterator[Event]:
     run = CurveRun(cycle, sweep, method=request.method, tol=request.tol, at=request.at)
+    unit = _abscissa_unit(request, cycle.model)
     if control.illustrated:
-        yield CurveStart(sweep, _portrait(cycle, sweep))
+        yield CurveStart(sweep, _portrait(cycle, sweep, unit))
     yield Stage("Continuing the curve…", 0.0)
     for batch in _batches(run, control):
-        yield Points(sweep, batch)
+        yield Points(sweep, batch, unit)
         yield Stage("Continuing the curve…", batch[-1].progress)
     reason = control.stop_reason()
     curve = run.result(stopped_because=reason) if reason else run.result()
+    stopped_because, verdict = curve.message if curve.status == "partial" else None, None
+    if request.verify and stopped_because is None:
+        verdict, stopped_because = yield from _cross_check(cycle, curve, control)
     abscissae = [branch.x for branch in curve.branches]
     yield Result(
         curve,
-        _portrait(cycle, sweep, *abscissae) if control.illustrated else None,
+        _portrait(cycle, sweep, unit, *abscissae) if control.illustrated else None,
         _notes(cycle),
-        curve.message if curve.status == "partial" else None,
+        stopped_because,
+        verdict,
     )
+
+
+def _cross_check(cycle: Cycle, curve: Curve, control: Control) -> Computing:
+    message = "Checking with the other solver…"
+    yield Stage(message)
+    check = CrossCheck(cycle, curve)
+    for batch in _batches(check, control):
+        yield Stage(message, batch[-1].progress)
+    if reason := control.stop_reason():
+        return None, reason
+    outcome = check.result()
+    return Verdict(outcome.agree, outcome.summary, outcome.to_dict()), None
 
 
 def _batches(points: Iterable[Point], control: Control) -> Iterator[tuple[Point, ...]]:
@@ -166,9 +241,50 @@ def _batches(points: Iterable[Point], control: Control) -> Iterator[tuple[Point,
         yield tuple(batch)
 
 
-def _portrait(cycle: Cycle, sweep: Sweep, *abscissae: Array) -> Portrait:
+def _isochrons(cycle: Cycle, request: IsochronsRequest, control: Control) -> Computing:
+    if request.phase is not None or request.plane:
+        raise InputError(
+            "A phase and a plane choose a slice, and this model has only two variables; leave "
+            "them out."
+        )
+    run = IsochronRun(
+        cycle, request.count, phases=request.phases, window=request.window, tol=request.tol
+    )
+    yield Stage("Continuing the isochrons…")
+    batch: list[Piece] = []
+    for piece in run:
+        batch.append(piece)
+        if control.stop_reason():
+            break
+        if piece.index == len(run.phases) - 1:  # a side of the cycle is complete
+            yield Sketch(batch)
+            batch = []
+    reason = control.stop_reason()
+    result = run.result(reason) if reason else run.result()
+    return result, result.message if result.status == "partial" else None
+
+
+def _slice(cycle: Cycle, request: IsochronsRequest, control: Control) -> Computing:
+    if request.phases:
+        raise InputError(
+            "With more than two variables there is a slice of all phases in place of single "
+            "isochrons; leave the phases out."
+        )
+    run = SliceRun(cycle, request.phase or 0.0, request.plane, request.window)
+    yield Stage("Slicing the phase…")
+    for coarse in run:
+        yield Sketch(coarse)
+        yield Stage(f"Refining the slice from {len(coarse.x)} × {len(coarse.y)}…")
+        if reason := control.stop_reason():
+            return coarse, reason
+        if request.quick and coarse.seconds > QUICK_SLICE_SECONDS:
+            break
+    return run.result(), None
+
+
+def _portrait(cycle: Cycle, sweep: Sweep, unit: Unit, *abscissae: Array) -> Portrait:
     """The cycle with its resets. A perturbed cycle bends most where the curve's points crowd."""
     x = np.linspace(0, sweep.end, PORTRAIT_POINTS)
     if sweep.abscissa == "theta_old":
         x = np.unique(np.concatenate([x, cycle.phases, *abscissae]))
-    return cycle_portrait(cycle).with_resets(sweep, x, reset_states(cycle, sweep, x))
+    return cycle_portrait(cycle).with_resets(Resets(sweep, x, reset_states(cycle, sweep, x)), unit)

@@ -9,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter,
 
 from reset_core.errors import InputError
 from reset_core.phase.curve import Method
+from reset_core.phase.sweep import Sweep
 
 
 def _plain_minus(value: Any) -> Any:
@@ -49,6 +50,7 @@ class CurveRequest(_ModelRequest):
     """What all curves share. No duration is a kick.
 
     The amplitude is in the model's own units, unless `unit` names the model's unit for pulses.
+    To `verify` is to compute the curve with the other solver too, and compare.
     """
 
     amplitude: Number
@@ -56,6 +58,7 @@ class CurveRequest(_ModelRequest):
     duration: Number = 0.0
     method: Method = "shooting"
     at: tuple[Number, ...] = ()
+    verify: bool = False
 
 
 class PtcRequest(CurveRequest):
@@ -81,13 +84,56 @@ class DirectionRequest(CurveRequest):
     plane: tuple[str, str] | None = None
 
 
-Request = CycleRequest | PtcRequest | AmplitudeRequest | DirectionRequest
+class MethodRequest(CurveRequest):
+    """The segments behind a PTC. `paper` asks for the large bound on η of the paper's figures."""
+
+    kind: Literal["method"] = "method"
+    direction: str
+    paper: bool = False
+
+
+class IsochronsRequest(_ModelRequest):
+    """Isochrons of a planar cycle: `count` evenly spaced ones, or those of the `phases`.
+
+    With more variables it is a slice of the phase in `plane`, through the cycle at `phase`.
+    A `quick` slice is only refined for as long as it can be cancelled promptly.
+    """
+
+    kind: Literal["isochrons"] = "isochrons"
+    count: int = 20
+    phases: tuple[Number, ...] | None = None
+    window: tuple[Number, ...] | None = None
+    phase: Number | None = None
+    plane: tuple[str, str] | None = None
+    quick: bool = False
+
+
+class OrbitRequest(_ModelRequest):
+    """The orbit of one point of a curve, through that point's `anchors`."""
+
+    kind: Literal["orbit"] = "orbit"
+    sweep: Sweep
+    x: Number
+    anchors: tuple[tuple[float, ...], ...] = ()
+
+
+Request = (
+    CycleRequest
+    | PtcRequest
+    | AmplitudeRequest
+    | DirectionRequest
+    | MethodRequest
+    | IsochronsRequest
+    | OrbitRequest
+)
 _REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="kind")])
 
-_LISTS = ("at", "plane")
+_LISTS = ("at", "plane", "phases", "window")
 _NOUNS = {"tol": "tolerance", "at": "abscissa", "parameters": "parameter"}
 _ADVICE = {
     "float_parsing": "give a number, such as 0.25",
+    "int_parsing": "give a whole number, such as 20",
+    "bool_parsing": "give true or false",
     "finite_number": "give a finite number",
     "greater_than": "give a number above {gt:g}",
     "less_than": "give a number below {lt:g}",

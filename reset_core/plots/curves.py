@@ -1,58 +1,111 @@
-"""A curve of new phases on the flat torus, as a phase shift, and on the torus in space."""
+"""A curve of new phases on the flat torus, as a phase shift, and on the torus in space.
+
+A figure named `view/variant` is another way to fill that view.
+"""
 
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from reset_core.arrays import Array
-from reset_core.phase.curve import Curve, Extremum, Gap, Point
+from reset_core.phase.curve import Curve, Extremum, Point
 from reset_core.phase.sweep import Sweep
-from reset_core.plots import style
+from reset_core.plots import colours, style
 from reset_core.plots.style import Figure, Trace, numbers
+from reset_core.plots.torus import torus_coordinates, torus_figure
+from reset_core.plots.units import MODEL_UNITS, Unit
 from reset_core.plots.wrapping import separated, wrap_line
 
 Piece = tuple[Array, Array]  # abscissae and lifted new phases of a continuous stretch
+Span = tuple[float, float]
 
-ABSCISSA_TITLES = {
-    "theta_old": "old phase θ<sub>old</sub>",
-    "amplitude": "amplitude (model units)",
-    "angle": "direction (turns)",
-}
-MAJOR_RADIUS = 2.0
-MINOR_RADIUS = 0.85
-LINE_RADIUS = 1.03 * MINOR_RADIUS  # just off the surface, which would hide parts of a line on it
+NEW_PHASE = "new phase θ<sub>new</sub>"
+OLD_PHASE = "old phase θ<sub>old</sub>"
 
 
-def curve_figures(curve: Curve) -> dict[str, Figure]:
-    """The figures `ptc`, `prc` and `torus`."""
-    pieces = [(branch.x, branch.theta_new) for branch in curve.branches]
-    return _figures(curve.sweep, pieces, curve.extrema, curve.gaps)
+def curve_figures(curve: Curve, unit: Unit = MODEL_UNITS) -> dict[str, Figure]:
+    """The figures `ptc`, `prc` and `torus`, and their variants. `unit` is the abscissa's."""
+    figures = _figures(curve.sweep, _pieces(curve), unit)
+    gaps = [(gap.start / unit.factor, gap.end / unit.factor) for gap in curve.gaps]
+    for name in ("ptc", "ptc/lifted", "prc"):
+        figures[name]["layout"] |= _shading(gaps)
+    x = np.array([extremum.x for extremum in curve.extrema]) / unit.factor
+    lifted = np.array([extremum.theta_new for extremum in curve.extrema])
+    figures["ptc"]["data"].append(_extremum_markers(curve.extrema, x, lifted % 1))
+    figures["ptc/lifted"]["data"].append(_extremum_markers(curve.extrema, x, lifted))
+    return figures | {"ptc/arclength": _against_arclength(curve)}
 
 
-def empty_figures(sweep: Sweep) -> dict[str, Figure]:
-    """The same figures before the first point."""
-    return _figures(sweep, [], [], [])
+def empty_figures(sweep: Sweep, unit: Unit = MODEL_UNITS) -> dict[str, Figure]:
+    """The figures before the first point. There is no arclength until the last one."""
+    return _figures(sweep, [], unit)
 
 
-def point_coordinates(sweep: Sweep, points: Iterable[Point]) -> dict[str, Trace]:
+def point_coordinates(
+    sweep: Sweep, points: Iterable[Point], unit: Unit = MODEL_UNITS
+) -> dict[str, Trace]:
     """What to append to each figure's `curve` trace, to draw points as they are computed."""
     groups = itertools.groupby(points, key=lambda point: point.piece)
     tables = [np.array([(point.x, point.theta_new) for point in group]) for _, group in groups]
-    return _coordinates(sweep, [(table[:, 0], table[:, 1]) for table in tables])
+    return _coordinates(sweep, [(table[:, 0], table[:, 1]) for table in tables], unit)
 
 
-def _coordinates(sweep: Sweep, pieces: Sequence[Piece]) -> dict[str, Trace]:
-    shifts = [(x, theta_new - _old_phases(sweep, x)) for x, theta_new in pieces]
-    around, through = separated([x for x, _ in pieces]), separated([y for _, y in pieces])
-    in_space = _on_torus(around / sweep.end, through, LINE_RADIUS)
+def curve_track(curve: Curve, unit: Unit = MODEL_UNITS) -> dict[str, Any]:
+    """The computed points of all branches in one row, for the page to select from."""
+    pieces = _pieces(curve) or [(np.empty(0), np.empty(0))]
+    x, theta_new = (np.concatenate(values) for values in zip(*pieces, strict=True))
+    old = _old_phases(curve.sweep, x)
     return {
-        "ptc": _on_square(pieces, bottom=0.0),
-        "prc": _on_square(shifts, bottom=-0.5),
-        "torus": {name: numbers(values.round(5)) for name, values in in_space.items()},
+        "x": numbers(x / unit.factor),
+        "old": numbers(old),
+        "new": numbers(theta_new),
+        "length": numbers(np.concatenate(_arclengths(curve) or [np.empty(0)])),
+        "torus": torus_coordinates(x / curve.sweep.end, theta_new),
+        "torus/prc": torus_coordinates(x / curve.sweep.end, theta_new - old),
+        "extrema": [
+            {"kind": extremum.kind, "phase": extremum.theta_new % 1, "point": point}
+            for extremum, point in zip(curve.extrema, _extremum_points(curve), strict=True)
+        ],
+    }
+
+
+def _pieces(curve: Curve) -> list[Piece]:
+    return [(branch.x, branch.theta_new) for branch in curve.branches]
+
+
+def _arclengths(curve: Curve) -> list[Array]:
+    """The distance along each branch, with the abscissa scaled to 1. A gap counts its width."""
+    lengths, travelled, reached = [], 0.0, 0.0
+    for x, theta_new in _pieces(curve):
+        across = np.diff(x, prepend=reached) / curve.sweep.end
+        up = np.diff(theta_new, prepend=theta_new[0])
+        lengths.append(travelled + np.hypot(across, up).cumsum())
+        travelled, reached = lengths[-1][-1], x[-1]
+    return lengths
+
+
+def _extremum_points(curve: Curve) -> list[int]:
+    """The computed point nearest to each extremum, counted through all branches."""
+    if not curve.extrema:
+        return []
+    x, theta_new = (np.concatenate(values) for values in zip(*_pieces(curve), strict=True))
+    return [int(np.hypot(x - e.x, theta_new - e.theta_new).argmin()) for e in curve.extrema]
+
+
+def _coordinates(sweep: Sweep, pieces: Sequence[Piece], unit: Unit) -> dict[str, Trace]:
+    phases = [(x / unit.factor, theta_new) for x, theta_new in pieces]
+    shifts = [(x / unit.factor, theta_new - _old_phases(sweep, x)) for x, theta_new in pieces]
+    around = separated([x / sweep.end for x, _ in pieces])
+    return {
+        "ptc": _joined([wrap_line(x, y, bottom=0.0) for x, y in phases]),
+        "ptc/lifted": _joined(phases),
+        "prc": _joined([wrap_line(x, y, bottom=-0.5) for x, y in shifts]),
+        "torus": torus_coordinates(around, separated([y for _, y in phases])),
+        "torus/prc": torus_coordinates(around, separated([y for _, y in shifts])),
     }
 
 
@@ -60,110 +113,81 @@ def _old_phases(sweep: Sweep, x: Array) -> Array:
     return x if sweep.abscissa == "theta_old" else np.full_like(x, sweep.phase)
 
 
-def _on_square(pieces: Sequence[Piece], bottom: float) -> Trace:
-    lines = [wrap_line(x, y, bottom) for x, y in pieces]
+def _joined(lines: Sequence[Piece]) -> Trace:
     return {
         "x": numbers(separated([x for x, _ in lines])),
         "y": numbers(separated([y for _, y in lines])),
     }
 
 
-def _on_torus(around: Array, through: Array, radius: float) -> dict[str, Array]:
-    """`around` turns about the torus's axis, and `through` turns through its hole."""
-    distance = MAJOR_RADIUS + radius * np.cos(math.tau * through)
-    return {
-        "x": distance * np.cos(math.tau * around),
-        "y": distance * np.sin(math.tau * around),
-        "z": radius * np.sin(math.tau * through),
-    }
-
-
-def _figures(
-    sweep: Sweep, pieces: Sequence[Piece], extrema: Sequence[Extremum], gaps: Sequence[Gap]
-) -> dict[str, Figure]:
+def _figures(sweep: Sweep, pieces: Sequence[Piece], unit: Unit) -> dict[str, Figure]:
     x = np.linspace(0, sweep.end, 101)
-    unreset = _coordinates(sweep, [(x, _old_phases(sweep, x))])
-    drawn = _coordinates(sweep, pieces)
+    unreset = _coordinates(sweep, [(x, _old_phases(sweep, x))], unit)
+    identity = style.line("identity", "no reset", colours.MUTED, 1.2, "dash") | {
+        "hoverinfo": "skip"
+    }
     traces = {
-        view: [
-            style.line("identity", "no reset", style.MUTED, 1.2, "dash")
-            | {"hoverinfo": "skip", **unreset[view]},
-            style.line("curve", "reset", style.CURVE, 2) | drawn[view],
-        ]
-        for view in drawn
+        name: [identity | unreset[name], _curve_line() | drawn]
+        for name, drawn in _coordinates(sweep, pieces, unit).items()
     }
-    marked = [*traces["ptc"], _extremum_markers(extrema)]
+
+    def flat(name: str, title: str, **vertical: Any) -> Figure:
+        return style.figure(
+            traces[name],
+            revision=f"{name} {sweep.abscissa} {unit.name}",
+            xaxis=style.axis(_abscissa_title(sweep, unit), range=[0, sweep.end / unit.factor]),
+            yaxis=style.axis(title, **vertical),
+        )
+
     return {
-        "ptc": _square(sweep, marked, gaps, "new phase θ<sub>new</sub>", bottom=0.0),
-        "prc": _square(sweep, traces["prc"], gaps, "phase shift Δθ", bottom=-0.5),
-        "torus": _torus(traces["torus"]),
+        "ptc": flat("ptc", NEW_PHASE, range=[0, 1]),
+        "ptc/lifted": flat("ptc/lifted", f"{NEW_PHASE}, lifted"),
+        "prc": flat("prc", "phase shift Δθ", range=[-0.5, 0.5]),
+        "torus": torus_figure(traces["torus"]),
+        "torus/prc": torus_figure(traces["torus/prc"]),
     }
 
 
-def _extremum_markers(extrema: Sequence[Extremum]) -> Trace:
+def _curve_line() -> Trace:
+    return style.line("curve", "reset", colours.CURVE, 2.2)
+
+
+def _abscissa_title(sweep: Sweep, unit: Unit) -> str:
+    amplitude = f"amplitude A ({style.plain(unit.name)})" if unit.name else "amplitude A"
+    titles = {"theta_old": OLD_PHASE, "amplitude": amplitude, "angle": "direction (turns)"}
+    return titles[sweep.abscissa]
+
+
+def _against_arclength(curve: Curve) -> Figure:
+    lengths = _arclengths(curve)
+    lines = [(s, branch.theta_new) for s, branch in zip(lengths, curve.branches, strict=True)]
+    places = np.concatenate(lengths or [np.empty(0)])[_extremum_points(curve)]
+    heights = np.array([extremum.theta_new for extremum in curve.extrema])
+    breaks = [(before[-1], after[0]) for before, after in itertools.pairwise(lengths)]
+    return style.figure(
+        [_curve_line() | _joined(lines), _extremum_markers(curve.extrema, places, heights)],
+        revision=f"arclength {curve.sweep.abscissa}",
+        xaxis=style.axis("arclength L"),
+        yaxis=style.axis(f"{NEW_PHASE}, lifted"),
+        **_shading(breaks if curve.gaps else []),
+    )
+
+
+def _extremum_markers(extrema: Sequence[Extremum], x: Array, y: Array) -> Trace:
     symbols = ["triangle-up" if e.kind == "max" else "triangle-down" for e in extrema]
+    return style.markers("extrema", "extremum", colours.HIGHLIGHT, 8, symbols) | {
+        "x": numbers(x),
+        "y": numbers(y),
+        "text": [extremum.kind for extremum in extrema],
+    }
+
+
+def _shading(gaps: Sequence[Span]) -> dict[str, Any]:
+    """The outline keeps a gap in sight that is no wider than a point."""
+    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": colours.GAP}
+    outline = {"color": colours.GAP, "width": 2}
+    label = {"text": "gap", "yref": "paper", "y": 1, "yanchor": "top", "showarrow": False}
     return {
-        "type": "scatter",
-        "uid": "extrema",
-        "name": "extremum",
-        "mode": "markers",
-        "x": [e.x for e in extrema],
-        "y": [e.theta_new % 1 for e in extrema],
-        "text": [e.kind for e in extrema],
-        "marker": {"symbol": symbols, "size": 8, "color": style.RESET},
+        "shapes": [band | {"x0": start, "x1": end, "line": outline} for start, end in gaps],
+        "annotations": [label | {"x": (start + end) / 2} for start, end in gaps],
     }
-
-
-def _square(
-    sweep: Sweep, traces: list[Trace], gaps: Sequence[Gap], title: str, bottom: float
-) -> Figure:
-    shading = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": style.GAP}
-    return style.figure(
-        traces,
-        revision=f"{sweep.abscissa} {sweep.end}",
-        xaxis=style.axis(ABSCISSA_TITLES[sweep.abscissa], range=[0, sweep.end]),
-        yaxis=style.axis(title, range=[bottom, bottom + 1]),
-        shapes=[shading | {"x0": gap.start, "x1": gap.end, "line": {"width": 0}} for gap in gaps],
-    )
-
-
-def _surface(rings: int = 48, sides: int = 24) -> Trace:
-    """A see-through mesh. Plotly's `surface` type shows seams where it hides parts of itself."""
-    ring, side = np.divmod(np.arange(rings * sides), sides)
-    corners = [
-        (ring + along) % rings * sides + (side + across) % sides
-        for along, across in ((0, 0), (1, 0), (1, 1), (0, 1))
-    ]
-    triangles = np.hstack([corners[:3], [corners[0], *corners[2:]]])
-    vertices = _on_torus(ring / rings, side / sides, MINOR_RADIUS)
-    # See-through triangles are blended in the order given, and the usual view is from above.
-    triangles = triangles[:, np.argsort(vertices["z"][triangles].sum(axis=0))]
-    return {
-        "type": "mesh3d",
-        "uid": "surface",
-        **{name: values.round(3).tolist() for name, values in vertices.items()},
-        **dict(zip("ijk", triangles.tolist(), strict=True)),
-        "intensity": vertices["z"].round(3).tolist(),  # shaded by height
-        "colorscale": [[0, style.SURFACE_SHADE], [1, style.SURFACE]],
-        "showscale": False,
-        "opacity": 0.4,
-        "hoverinfo": "skip",
-        "lighting": {"ambient": 1, "diffuse": 0, "specular": 0},
-    }
-
-
-def _in_space(line: Trace) -> Trace:
-    flat = line["line"]
-    thicker = {"color": flat["color"], "dash": flat["dash"], "width": 2.5 * flat["width"]}
-    return line | {"type": "scatter3d", "line": thicker}
-
-
-def _torus(lines: list[Trace]) -> Figure:
-    scene = {f"{name}axis": {"visible": False} for name in "xyz"} | {
-        "aspectmode": "data",
-        "camera": {"eye": {"x": -1.05, "y": -0.7, "z": 1.15}, "center": {"z": -0.15}},
-    }
-    margin = dict.fromkeys("lrtb", 0)
-    return style.figure(
-        [_surface(), *map(_in_space, lines)], revision="torus", scene=scene, margin=margin
-    )

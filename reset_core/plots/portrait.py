@@ -1,15 +1,20 @@
-"""What figures show of a cycle, as plain arrays that outlive the compiled model."""
+"""What figures show of a cycle and its resets, as plain arrays that outlive the compiled model."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from reset_core.arrays import Array
 from reset_core.phase.sweep import Sweep
+from reset_core.plots.units import MODEL_UNITS, Unit
 
 if TYPE_CHECKING:
     from reset_core.phase.cycle import Cycle
+
+UNSEEN_DISTANCE = 0.006  # in sizes of the cycle
 
 
 @dataclass(frozen=True)
@@ -22,13 +27,27 @@ class Resets:
 
 
 @dataclass(frozen=True)
+class ResetOrbit:
+    """One reset's orbit. Time 0 is phase 0 of the period in which the stimulus comes.
+
+    After its first `away` states it cannot be told from the cycle.
+    """
+
+    times: Array
+    states: Array
+    away: int
+
+
+@dataclass(frozen=True)
 class Portrait:
     """The cycle at `phases`, with a label for each variable and for time.
 
-    `axes` are the positions of the two variables that show the cycle best.
+    `axes` are the positions of the two variables that show the cycle best, and `unit` is the
+    one in which the abscissa of the `resets` was asked for.
     """
 
     model: str
+    variables: tuple[str, ...]
     labels: tuple[str, ...]
     time_label: str
     axes: tuple[int, int]
@@ -36,9 +55,10 @@ class Portrait:
     phases: Array
     states: Array
     resets: Resets | None = None
+    unit: Unit = MODEL_UNITS
 
-    def with_resets(self, sweep: Sweep, x: Array, states: Array) -> Portrait:
-        return replace(self, resets=Resets(sweep, x, states))
+    def with_resets(self, resets: Resets, unit: Unit = MODEL_UNITS) -> Portrait:
+        return replace(self, resets=resets, unit=unit)
 
 
 def cycle_portrait(cycle: Cycle) -> Portrait:
@@ -47,6 +67,7 @@ def cycle_portrait(cycle: Cycle) -> Portrait:
     across, up = model.info.axes
     return Portrait(
         model=model.name,
+        variables=model.variables,
         labels=tuple(_label(name, units.get(name)) for name in model.variables),
         time_label=_label("time", model.info.time_unit),
         axes=(model.variables.index(across), model.variables.index(up)),
@@ -54,6 +75,19 @@ def cycle_portrait(cycle: Cycle) -> Portrait:
         phases=cycle.phases,
         states=cycle.state(cycle.phases),
     )
+
+
+def orbit_portrait(cycle: Cycle, old_phase: float, times: Array, states: Array) -> ResetOrbit:
+    """`times` count from the start of the stimulus."""
+    from scipy.spatial import KDTree  # slow to import, and only workers come here
+
+    knots = np.arange(len(cycle.phases))
+    phases = np.interp(np.linspace(0, knots[-1], 4 * len(knots)), knots, cycle.phases)
+    outline = KDTree(cycle.state(phases) / cycle.scales)
+    scaled = np.nan_to_num(states / cycle.scales)
+    far = np.flatnonzero(np.isinf(outline.query(scaled, distance_upper_bound=UNSEEN_DISTANCE)[0]))
+    away = int(far[-1]) + 2 if len(far) else 1
+    return ResetOrbit(cycle.period * (old_phase % 1) + times, states, away)
 
 
 def _label(name: str, unit: str | None) -> str:

@@ -11,14 +11,21 @@ import plotly.io
 import plotly.offline
 
 from reset_core.phase.curve import Curve
-from reset_core.plots import style
+from reset_core.phase.isochrons.results import Isochrons, PhaseSlice
+from reset_core.plots import colours, style
 from reset_core.plots.curves import curve_figures
+from reset_core.plots.isochrons import backdrop_figure
 from reset_core.plots.portrait import Portrait, cycle_portrait
 from reset_core.plots.states import portrait_figures
-from reset_core.plots.summary import curve_facts, gap_sentences
+from reset_core.plots.summary import backdrop_sentences, curve_facts, gap_sentences
+from reset_core.plots.units import MODEL_UNITS
 
 if TYPE_CHECKING:
     from reset_core.phase.cycle import Cycle
+
+    Reported = Curve | Cycle | Isochrons | PhaseSlice
+
+Backdrop = Isochrons | PhaseSlice
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">
@@ -27,6 +34,7 @@ _PAGE = """<!DOCTYPE html>
 <style>
 body {{ font-family: {font}; color: {ink}; max-width: 80rem; margin: 2rem auto; padding: 0 1rem }}
 main {{ display: grid; gap: 1rem; grid-template-columns: repeat(auto-fit, minmax(22rem, 1fr)) }}
+section:has(#phase-plane) {{ grid-column: 1 / -1 }}
 h2 {{ font-size: 1rem }} pre {{ white-space: pre-wrap }}
 </style>
 <script>{plotly}</script></head>
@@ -35,28 +43,41 @@ h2 {{ font-size: 1rem }} pre {{ white-space: pre-wrap }}
 """
 
 
-def write_html(result: Curve | Cycle, path: str | Path, portrait: Portrait | None = None) -> None:
-    """Write a result's figures. A curve gets a phase plane only with its `portrait`."""
+def write_html(result: Reported, path: str | Path, portrait: Portrait | None = None) -> None:
+    """Write a result's figures. The cycle is drawn with other results only given its `portrait`."""
     Path(path).write_text(render_html(result, portrait), encoding="utf-8")
 
 
-def render_html(result: Curve | Cycle, portrait: Portrait | None = None) -> str:
-    if isinstance(result, Curve):
-        figures = curve_figures(result)
-        sentences = [" · ".join(curve_facts(result)), result.message, *gap_sentences(result)]
-    else:
-        figures, portrait = {}, portrait or cycle_portrait(result)
-        sentences = [f"period {result.period:.10g}", *result.notes]
-    if portrait is not None:
-        figures |= portrait_figures(portrait)
+def render_html(
+    result: Reported, portrait: Portrait | None = None, backdrop: Backdrop | None = None
+) -> str:
+    """`backdrop` is drawn behind a curve's phase plane."""
+    figures, sentences = _contents(result, portrait)
+    if backdrop is not None:
+        figures["phase-plane"] = backdrop_figure(backdrop, portrait)
+        sentences += backdrop_sentences(backdrop)
     return _PAGE.format(
         font=style.FONT,
-        ink=style.INK,
+        ink=colours.INK,
         plotly=plotly.offline.get_plotlyjs(),
         sentences="".join(f"<p>{escape(sentence)}</p>" for sentence in sentences if sentence),
         figures="".join(_section(view, figure) for view, figure in figures.items()),
         request=escape(json.dumps(result.request, indent=2, ensure_ascii=False)),
     )
+
+
+def _contents(
+    result: Reported, portrait: Portrait | None
+) -> tuple[dict[str, style.Figure], list[str]]:
+    if isinstance(result, Backdrop):
+        return {"phase-plane": backdrop_figure(result, portrait)}, backdrop_sentences(result)
+    if not isinstance(result, Curve):
+        figures = portrait_figures(portrait or cycle_portrait(result))
+        return figures, [f"period {result.period:.10g}", *result.notes]
+    unit = portrait.unit if portrait else MODEL_UNITS
+    figures = {n: f for n, f in curve_figures(result, unit).items() if n in style.VIEW_TITLES}
+    sentences = [" · ".join(curve_facts(result)), result.message, *gap_sentences(result, unit)]
+    return figures | (portrait_figures(portrait) if portrait else {}), sentences
 
 
 def _section(view: str, figure: style.Figure) -> str:
@@ -66,7 +87,7 @@ def _section(view: str, figure: style.Figure) -> str:
         include_plotlyjs=False,
         full_html=False,
         validate=False,
-        default_height="24rem",
+        default_height="34rem" if view == "phase-plane" else "22rem",
         div_id=view,
     )
     return f"<section><h2>{style.VIEW_TITLES[view]}</h2>{graph}</section>"

@@ -1,26 +1,73 @@
-"""The cycle and its resets, in the plane of two variables and against time."""
+"""The cycle and its resets, in the plane of two variables and against time.
+
+A layer is a trace with `columns`, one for each variable, in place of coordinates. The page
+projects layers itself, so that choosing other axes needs no request.
+"""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
-from reset_core.plots import style
+from reset_core.plots import colours, style
 from reset_core.plots.portrait import Portrait
-from reset_core.plots.style import Figure, numbers, plain
+from reset_core.plots.style import Figure, Trace, columns, numbers, plain
 
-PERIODS_SHOWN = 2
+Layer = dict[str, Any]
+
+PERIODS_SHOWN = 3
 
 
 def portrait_figures(portrait: Portrait) -> dict[str, Figure]:
     """The figures `phase-plane` and `trace`."""
-    stimulated = _stimulated_variables(portrait)
-    axes = list(portrait.axes)
-    if not set(stimulated) <= set(axes):  # a kick would not show in the model's usual plane
-        axes = list(dict.fromkeys([*stimulated, *axes]))[:2]
     return {
-        "phase-plane": phase_plane(portrait, *axes),
-        "trace": time_trace(portrait, [*stimulated, *axes][0]),
+        "phase-plane": phase_plane(portrait.labels, state_layers(portrait), best_axes(portrait)),
+        "trace": _time_trace(portrait, _traced_variable(portrait)),
     }
+
+
+def portrait_data(portrait: Portrait) -> dict[str, Any]:
+    """All that the page needs to draw those two figures in any variables."""
+    resets = portrait.resets
+    return {
+        "model": portrait.model,
+        "variables": portrait.variables,
+        "labels": [plain(label) for label in portrait.labels],
+        "axes": best_axes(portrait),
+        "round": is_round(portrait),
+        "traced": _traced_variable(portrait),
+        "period": portrait.period,
+        "periodsShown": PERIODS_SHOWN,
+        "phases": numbers(portrait.phases),
+        "abscissa": resets and resets.sweep.abscissa,
+        "abscissae": resets and numbers(resets.x / portrait.unit.factor),
+        "duration": resets and resets.sweep.duration,
+        "layers": state_layers(portrait),
+        "planeLayout": phase_plane(portrait.labels, [], best_axes(portrait))["layout"],
+        "traceFrame": _trace_frame(portrait, _traced_variable(portrait)),
+    }
+
+
+def best_axes(portrait: Portrait) -> tuple[int, int]:
+    """The model's usual plane, unless a kick would not show in it."""
+    stimulated = _stimulated_variables(portrait)
+    if set(stimulated) <= set(portrait.axes):
+        return portrait.axes
+    across, up, *_ = dict.fromkeys([*stimulated, *portrait.axes])
+    return across, up
+
+
+def is_round(portrait: Portrait) -> bool:
+    """Whether the cycle is planar and as wide as it is high, and so looks best to equal scales."""
+    ranges = np.ptp(portrait.states, axis=0)
+    return len(ranges) == 2 and math.isclose(*ranges, rel_tol=0.02)
+
+
+def _traced_variable(portrait: Portrait) -> int:
+    return [*_stimulated_variables(portrait), *portrait.axes][0]
 
 
 def _stimulated_variables(portrait: Portrait) -> list[int]:
@@ -32,41 +79,60 @@ def _stimulated_variables(portrait: Portrait) -> list[int]:
     return np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
 
 
-def phase_plane(portrait: Portrait, across: int, up: int) -> Figure:
-    def projected(states: np.ndarray) -> style.Trace:
-        return {"x": numbers(states[:, across]), "y": numbers(states[:, up])}
+def _cycle_layers(portrait: Portrait) -> list[Layer]:
+    return [
+        style.line("cycle", "cycle", colours.INK) | {"columns": columns(portrait.states)},
+        style.markers("zero", "phase 0", colours.INK, 8, "square")
+        | {"columns": columns(portrait.states[:1])},
+    ]
 
-    traces = [style.line("cycle", "cycle", style.INK) | projected(portrait.states)]
-    if (resets := portrait.resets) is not None:
-        name = "perturbed cycle" if resets.sweep.abscissa == "theta_old" else "after the reset"
-        traces.append(style.line("perturbed", name, style.RESET) | projected(resets.states))
-    zero = {"type": "scatter", "uid": "zero", "name": "phase 0", "mode": "markers"}
-    traces.append(
-        zero | {"marker": {"size": 9, "color": style.INK}} | projected(portrait.states[:1])
-    )
+
+def state_layers(portrait: Portrait) -> list[Layer]:
+    if (resets := portrait.resets) is None:
+        return _cycle_layers(portrait)
+    name = "perturbed cycle" if resets.sweep.abscissa == "theta_old" else "after the reset"
+    perturbed = style.line("perturbed", name, colours.RESET) | {"columns": columns(resets.states)}
+    return [*_cycle_layers(portrait), perturbed]
+
+
+def phase_plane(labels: Sequence[str], layers: Sequence[Layer], axes: tuple[int, int]) -> Figure:
+    across, up = axes
     return style.figure(
-        traces,
-        revision=f"{portrait.model} {across} {up}",
-        xaxis=style.axis(plain(portrait.labels[across]), autorangeoptions=_padding(traces, "x")),
-        yaxis=style.axis(plain(portrait.labels[up])),
+        [_projected(layer, across, up) for layer in layers],
+        revision=f"{across} {up}",
+        xaxis=style.axis(plain(labels[across])),
+        yaxis=style.axis(plain(labels[up])),
         showlegend=True,
     )
 
 
-def _padding(traces: list[style.Trace], axis: str) -> dict[str, list[float]]:
-    """Plotly lets lines touch the frame on the left and right, unless told to include more."""
-    values = [value for trace in traces for value in trace[axis] if value is not None]
-    margin = 0.04 * (max(values) - min(values))
-    return {"include": [min(values) - margin, max(values) + margin]}
+def _projected(layer: Layer, across: int, up: int) -> Trace:
+    trace = dict(layer)
+    if values := trace.pop("columns", None):
+        trace |= {"x": values[across], "y": values[up]}
+    return trace
 
 
-def time_trace(portrait: Portrait, variable: int) -> Figure:
-    phases = np.concatenate([portrait.phases + turn for turn in range(PERIODS_SHOWN)])
-    values = np.tile(portrait.states[:, variable], PERIODS_SHOWN)
-    coordinates = {"x": numbers(portrait.period * phases), "y": numbers(values)}
+def _trace_frame(portrait: Portrait, variable: int) -> Figure:
     return style.figure(
-        [style.line("cycle", "no reset", style.INK, 2) | coordinates],
+        [
+            style.line("cycle", "no reset", colours.MUTED, 1.6),
+            style.line("orbit", "with the reset", colours.ORBIT, 2.2),
+        ],
         revision=f"{portrait.model} {variable}",
         xaxis=style.axis(plain(portrait.time_label)),
         yaxis=style.axis(plain(portrait.labels[variable])),
+        showlegend=True,
     )
+
+
+def repeated(portrait: Portrait, variable: int, periods: int) -> Trace:
+    """The coordinates of one variable against time, along the cycle from phase 0."""
+    phases = np.concatenate([portrait.phases + turn for turn in range(periods)])
+    values = np.tile(portrait.states[:, variable], periods)
+    return {"x": numbers(portrait.period * phases), "y": numbers(values)}
+
+
+def _time_trace(portrait: Portrait, variable: int) -> Figure:
+    frame = _trace_frame(portrait, variable)
+    return frame | {"data": [frame["data"][0] | repeated(portrait, variable, PERIODS_SHOWN)]}

@@ -1,4 +1,4 @@
-"""Colours and the parts that all figures share."""
+"""The parts that all figures share."""
 
 from __future__ import annotations
 
@@ -9,19 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reset_core.arrays import Array
+from reset_core.plots.colours import CLEAR, GRID, INK, MUTED
+
 Figure = dict[str, Any]
 Trace = dict[str, Any]
+Column = list[float | None]
 
-INK = "#1f2937"
-MUTED = "#8b95a5"
-GRID = "rgba(139, 149, 165, 0.18)"
-CURVE = "#2563eb"
-RESET = "#ea580c"
-GAP = "rgba(220, 38, 38, 0.12)"
-SURFACE = "#e8eef9"
-SURFACE_SHADE = "#94a9cf"
-CLEAR = "rgba(0, 0, 0, 0)"
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+DRAWN_DIGITS = 8
 
 GRAPH_CONFIG = {"displaylogo": False, "showSendToCloud": False, "responsive": True}
 VIEW_TITLES = {
@@ -33,9 +29,20 @@ VIEW_TITLES = {
 }
 
 
-def numbers(values: ArrayLike) -> list[float | None]:
+def numbers(values: ArrayLike) -> Column:
     """Values as JSON holds them, with None where a line is broken."""
     return [v if math.isfinite(v) else None for v in np.asarray(values, dtype=float).tolist()]
+
+
+def columns(states: Array) -> list[Column]:
+    """Each variable's values, shortened to the digits that any zoom can tell apart."""
+    return [numbers(_shortened(values)) for values in states.T]
+
+
+def _shortened(values: Array) -> Array:
+    finite = values[np.isfinite(values)]
+    size = float(np.ptp(finite)) if len(finite) else 0.0
+    return values.round(DRAWN_DIGITS - math.floor(math.log10(size))) if size > 1e-99 else values
 
 
 def plain(text: str) -> str:
@@ -44,20 +51,39 @@ def plain(text: str) -> str:
 
 
 def line(uid: str, name: str, colour: str, width: float = 2.5, dash: str = "solid") -> Trace:
-    """A line without its coordinates. The page finds traces by `uid`."""
-    style = {"color": colour, "width": width, "dash": dash, "simplify": False}
-    return {"type": "scatter", "uid": uid, "name": name, "mode": "lines", "line": style}
+    """A line without points. The page finds traces by `uid`."""
+    return {
+        "type": "scatter",
+        "uid": uid,
+        "name": name,
+        "mode": "lines",
+        "line": {"color": colour, "width": width, "dash": dash},
+        "x": [],
+        "y": [],
+    }
+
+
+def markers(uid: str, name: str, colour: str, size: float, symbol: Any = "circle") -> Trace:
+    """Markers without points."""
+    return {
+        "type": "scatter",
+        "uid": uid,
+        "name": name,
+        "mode": "markers",
+        "marker": {"color": colour, "size": size, "symbol": symbol},
+        "x": [],
+        "y": [],
+    }
 
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 6, "font": {"size": 14}},
+        "title": {"text": title, "standoff": 4},
         "gridcolor": GRID,
         "linecolor": MUTED,
         "showline": True,
         "mirror": True,
         "zeroline": False,
-        "automargin": True,
         **settings,
     }
 
@@ -65,7 +91,7 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
 def figure(traces: list[Trace], revision: str, **layout: Any) -> Figure:
     """The user's zoom and camera are kept for as long as `revision` stays the same."""
     shared = {
-        "font": {"family": FONT, "size": 13, "color": INK},
+        "font": {"family": FONT, "size": 12, "color": INK},
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "margin": {"l": 50, "r": 14, "t": 10, "b": 42},
@@ -74,4 +100,7 @@ def figure(traces: list[Trace], revision: str, **layout: Any) -> Figure:
         "hovermode": "closest",
         "uirevision": revision,
     }
+    for name, side in (("xaxis", "height"), ("yaxis", "width")):
+        if name in layout:  # a tick label at the top must not push one frame below its neighbour
+            layout[name]["automargin"] = side
     return {"data": traces, "layout": shared | layout}

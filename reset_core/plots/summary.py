@@ -1,8 +1,10 @@
-"""A curve in a few words, for the page, the terminal and reports."""
+"""Results in a few words, for the page, the terminal and reports."""
 
 from __future__ import annotations
 
 from reset_core.phase.curve import Curve
+from reset_core.phase.isochrons.results import Isochrons, PhaseSlice
+from reset_core.plots.units import MODEL_UNITS, Unit
 
 
 def curve_facts(curve: Curve) -> list[str]:
@@ -26,11 +28,28 @@ def curve_facts(curve: Curve) -> list[str]:
     ]
 
 
-def gap_sentences(curve: Curve) -> list[str]:
+def gap_sentences(curve: Curve, unit: Unit = MODEL_UNITS) -> list[str]:
+    def place(x: float) -> str:
+        return f"{x / unit.factor:.6g} {unit.name}".strip()
+
     return [
-        f"No new phase from {gap.start:.6g} to {gap.end:.6g} ({gap.reason}). {gap.detail}"
+        f"No new phase from {place(gap.start)} to {place(gap.end)} ({gap.reason}). {gap.detail}"
         for gap in curve.gaps
     ]
+
+
+def backdrop_sentences(result: Isochrons | PhaseSlice) -> list[str]:
+    timing = f"period {result.period:.8g}, solved in {result.seconds:.2f} s"
+    if isinstance(result, PhaseSlice):
+        return [f"{result.label}.", f"{len(result.x)} × {len(result.y)} states, {timing}"]
+    points = sum(len(piece) for _, pieces in result.isochrons for piece in pieces)
+    sentences = [
+        f"{_counted(len(result.isochrons), 'isochron', 'isochrons')}, {points} points, {timing}",
+        *(f"{kind} equilibrium at ({x:.8g}, {y:.8g})" for (x, y), kind in result.equilibria),
+    ]
+    if cycles := len(result.repelling_cycles):
+        sentences.append(_counted(cycles, "repelling cycle", "repelling cycles"))
+    return [*sentences, result.message]
 
 
 def _counted(count: int, one: str, many: str) -> str:

@@ -1,5 +1,6 @@
 """Real Chromium on a real server."""
 
+import contextlib
 import re
 
 import numpy as np
@@ -9,6 +10,8 @@ from playwright.sync_api import sync_playwright
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 CUT_NETWORK = re.compile("net::ERR_INTERNET_DISCONNECTED|the server did not respond")
 COMPILE_MILLISECONDS = 300_000  # the first job of a first run waits for the solver to compile
+FIND_TRACE = """([view, uid]) => document.querySelector(`#${view}:not(.outdated) .js-plotly-plot`)
+    ?.data.find((trace) => trace.uid === uid && trace.x.length)"""
 
 
 class Lab:
@@ -18,53 +21,101 @@ class Lab:
         self.page, self.url = page, url
         self.status = page.locator("#status")
 
-    def open(self, query=""):
+    def open(self, query="", state="done"):
         self.page.goto(f"{self.url}?{query}" if query else self.url)
+        if state:
+            self.wait_until(state)
 
     def field(self, name):
-        return self.page.locator(f"""[id='{{"field":"{name}"}}']""")
+        return self.page.locator(f"[id='field-{name}']")
 
-    def choose_model(self, title):
-        self.field("model").click()
-        self.page.get_by_role("option", name=title).click()
+    def type(self, name, text):
+        self.field(name).fill(text)
+        self.field(name).press("Enter")
 
-    def run(self):
-        """Press Run, and return once the page has left the state that it was in."""
-        with self.page.expect_request(is_order):
-            self.page.click("#run")
+    def press(self, name, within="body"):
+        self.page.locator(within).get_by_role("button", name=name, exact=True).click()
 
     def wait_until(self, state):
         ended = ", ".join(f"#status[data-state={s}]" for s in {state, "done", "failed"})
         self.page.wait_for_selector(ended, timeout=COMPILE_MILLISECONDS)
         assert self.status.get_attribute("data-state") == state, self.status.inner_text()
 
-    def wait_for_points(self):
-        self.page.wait_for_function(
-            """() => document.querySelector('#ptc .js-plotly-plot:not(.outdated)')
-                ?.data.find(trace => trace.uid === 'curve').x.length""",
-            timeout=COMPILE_MILLISECONDS,
-        )
+    def wait_for(self, condition):
+        self.page.wait_for_function(f"() => {condition}", timeout=COMPILE_MILLISECONDS)
+        self.page.evaluate("lab.views.settled()")
+
+    def wait_for_isochrons(self):
+        self.wait_for("lab.isochrons.shown() && !lab.side.isBusy()")
+
+    def wait_for_orbit(self):
+        self.wait_for("lab.orbit.latest()?.point === lab.selection.current().index")
 
     def plotted(self, view, uid, axes="xy"):
-        """A trace's coordinates, with NaN where its line is broken."""
-        traces = self.page.eval_on_selector(f"#{view} .js-plotly-plot", "plot => plot.data")
-        trace = next(trace for trace in traces if trace["uid"] == uid)
-        return [np.array(trace[axis], dtype=float) for axis in axes]
+        """A trace's coordinates once it has some, with NaN where its line is broken."""
+        found = self.page.wait_for_function(
+            FIND_TRACE, arg=[view, uid], timeout=COMPILE_MILLISECONDS
+        )
+        values = found.evaluate("(trace, axes) => [...axes].map((axis) => trace[axis])", axes)
+        return [np.array(along, dtype=float) for along in values]
 
+    def evaluate(self, view, expression):
+        return self.page.eval_on_selector(f"#{view} .js-plotly-plot", f"plot => {expression}")
 
-def is_order(request):
-    return "_dash-update-component" in request.url and "cacheKey" not in request.url
+    def facts(self):
+        return set(self.page.locator("#summary li").all_inner_texts())
+
+    def readings(self, where="#readout"):
+        texts = self.page.locator(f"{where} > span").all_inner_texts()
+        pairs = (text.strip().rpartition(" ") for text in texts)
+        return {name: float(value.replace("−", "-")) for name, _, value in pairs}
+
+    def _frame(self, view):
+        box = self.page.locator(f"#{view} .nsewdrag").bounding_box()
+        ranges = self.evaluate(view, "[plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]")
+        low, high = np.transpose(ranges)
+        corner = np.array([box["x"], box["y"] + box["height"]])
+        return corner, low, np.array([box["width"], -box["height"]]) / (high - low)
+
+    def pixel(self, view, *place):
+        """Where a flat view shows a place."""
+        corner, low, scale = self._frame(view)
+        return corner + (place - low) * scale
+
+    def mark(self, view, name="selected"):
+        """The pixel at the centre of a mark."""
+        box = self.page.locator(f"#{view} [data-mark={name}]").bounding_box()
+        return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=4)
+        self.page.mouse.up()
 
 
 @pytest.fixture(scope="session")
-def browser(tool):
+def launch(tool):
     path = tool("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+        yield lambda *flags: playwright.chromium.launch(
+            executable_path=path, args=[*OFFLINE, *flags]
+        )
 
 
-@pytest.fixture
-def page(browser):
+@pytest.fixture(scope="session")
+def browser(launch):
+    return launch()
+
+
+@pytest.fixture(scope="session")
+def flat_browser(launch):
+    """Without WebGL. It is also much quicker, where WebGL would be rendered in software."""
+    return launch("--disable-3d-apis")
+
+
+@contextlib.contextmanager
+def watched_page(browser):
     """A fresh browser profile. Script errors and requests to other hosts fail the test."""
     faults = []
 
@@ -76,7 +127,8 @@ def page(browser):
         if not request.url.startswith(("http://127.0.0.1:", "file:", "blob:", "data:")):
             faults.append(request.url)
 
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+    size = {"width": 1366, "height": 768}
+    with browser.new_context(viewport=size, permissions=["clipboard-read"]) as context:
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", check_console)
@@ -86,5 +138,42 @@ def page(browser):
 
 
 @pytest.fixture
+def page(browser):
+    with watched_page(browser) as page:
+        yield page
+
+
+@pytest.fixture
 def lab(page, dashboard):
     return Lab(page, dashboard.url)
+
+
+@pytest.fixture
+def flat_lab(flat_browser, dashboard):
+    with watched_page(flat_browser) as page:
+        yield Lab(page, dashboard.url)
+
+
+@pytest.fixture(scope="session")
+def winfree_error():
+    """How far phases are from the exact ones at states of Winfree's model, for omega = -0.5."""
+
+    def error(phases, x, y, a=0.0):
+        r = np.hypot(x, y)
+        twist = np.log(r * (1 - a) / (r - a)) / a if a else 1 / r - 1
+        exact = (-np.arctan2(y, x) - 0.5 * twist) / (2 * np.pi)
+        return np.nanmax(abs((phases - exact + 0.5) % 1 - 0.5))
+
+    return error
+
+
+@pytest.fixture(scope="session")
+def winfree_ptc_error(winfree_error):
+    """The same for a drawn PTC of kicks in x, without the points added at the square's edges."""
+
+    def error(curve, amplitude, a=0.0):
+        old, new = (values[~np.isin(curve[1], (0, 1))] for values in curve)
+        kicked = np.exp(-2j * np.pi * old) + amplitude
+        return winfree_error(new, kicked.real, kicked.imag, a)
+
+    return error

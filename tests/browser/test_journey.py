@@ -1,44 +1,19 @@
 """From the form to the plotted numbers."""
 
-import subprocess
-import sys
+import re
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 # Found independently, by simulation at tight tolerance: (theta_old, theta_new).
 FIRST_MAXIMUM, LAST_MINIMUM = (0.368794306, 0.3551574), (0.569999899, 0.2129715)
+WINFREE = "model=winfree&direction=1,0&amplitude=0.54"
 
 
-def off_by(phases, expected):
-    return np.nanmax(abs((phases - expected + 0.5) % 1 - 0.5))
-
-
-def winfree_phase(theta_old, amplitude):
-    """Exact, for a kick in x with a = 0 and omega = -0.5."""
-    z = np.exp(-2j * np.pi * theta_old) + amplitude
-    return (-np.angle(z) - 0.5 * (1 / abs(z) - 1)) / (2 * np.pi)
-
-
-def test_a_newcomer_gets_the_papers_curve(lab):
-    lab.open("model=winfree&direction=1,0&amplitude=0.54")
-    lab.wait_until("done")
-    x, y = lab.plotted("ptc", "curve")
-    on_edge = np.isin(y, (0, 1))
-    assert off_by(y[~on_edge], winfree_phase(x[~on_edge], 0.54)) < 1e-5
-
-    lab.choose_model("FitzHugh")
-    lab.field("set.z").wait_for()
-    lab.field("direction").fill("x")
-    lab.field("amplitude").fill("0.25")
-    lab.page.wait_for_selector("#views.edited")
-    lab.run()
-    lab.wait_until("done")
-    assert lab.page.url.endswith("?model=fitzhugh-nagumo&direction=x&amplitude=0.25")
-    assert lab.page.locator(".edited, .outdated").count() == 0
-    assert {"type 1", "6 maxima", "6 minima"} < set(
-        lab.page.locator("#summary li").all_inner_texts()
-    )
+def test_a_newcomer_gets_the_papers_curve_without_a_click(lab):
+    lab.open()
+    assert {"type 1", "not invertible", "6 maxima", "6 minima"} < lab.facts()
     extrema = np.transpose(lab.plotted("ptc", "extrema"))
     assert extrema[[0, -1]] == pytest.approx(np.array([FIRST_MAXIMUM, LAST_MINIMUM]), abs=1e-4)
     for view in ("ptc", "prc"):
@@ -49,16 +24,44 @@ def test_a_newcomer_gets_the_papers_curve(lab):
         np.nanmax(lab.plotted("phase-plane", "cycle")[0]) + 0.25, abs=1e-3
     )
     assert len(lab.plotted("torus", "curve", "xyz")[2]) > 100
-    assert lab.page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+    assert np.ravel(lab.plotted("phase-plane", "equilibria")) == pytest.approx(
+        [0.9066, -0.2582], abs=1e-4
+    )
+    assert lab.page.locator(".edited, .outdated").count() == 0
 
-    lab.page.go_back()
-    lab.page.wait_for_selector("#summary :text('0 maxima'), #summary :text('1 maximum')")
-    assert lab.field("amplitude").input_value() == "0.54"
+
+def test_letting_go_computes_and_back_returns(flat_lab, winfree_ptc_error):
+    lab = flat_lab
+    lab.open(WINFREE)
+    box = lab.page.locator("#amplitude-slider").bounding_box()
+    lab.page.mouse.move(box["x"] + 0.15 * box["width"], box["y"] + box["height"] / 2)
+    lab.page.mouse.down()
+    lab.page.wait_for_selector("#page.edited")
+    assert lab.page.url.endswith("amplitude=0.54")
+    lab.page.mouse.up()
+    lab.wait_until("done")
+    amplitude = float(lab.field("amplitude").input_value())
+    assert 0.2 < amplitude < 0.45
+    assert winfree_ptc_error(lab.plotted("ptc", "curve"), amplitude) < 1e-5
+
+    lab.type("angle", "180")
+    lab.wait_until("done")
+    assert lab.field("direction").input_value() == "-1,0"
+    assert winfree_ptc_error(lab.plotted("ptc", "curve"), -amplitude) < 1e-5
+
+    lab.field("model").select_option("fitzhugh-nagumo")
+    lab.wait_until("done")
+    assert lab.page.url.endswith("?model=fitzhugh-nagumo&direction=x&amplitude=0.25")
+    lab.page.evaluate("history.go(-3)")
+    expect(lab.field("amplitude")).to_have_value("0.54")
+    lab.wait_until("done")
+    assert winfree_ptc_error(lab.plotted("ptc", "curve"), 0.54) < 1e-5
 
 
-def test_points_arrive_live_through_a_dropped_connection_until_cancel(lab, long_query):
-    lab.open(long_query)
-    lab.wait_for_points()
+def test_points_arrive_live_through_a_dropped_connection_until_cancel(flat_lab, long_query):
+    lab = flat_lab
+    lab.open(long_query, state=None)
+    lab.plotted("ptc", "curve")
     lab.page.context.set_offline(True)
     lab.page.wait_for_selector("#status:has-text('does not answer')")
     lab.page.context.set_offline(False)
@@ -69,47 +72,90 @@ def test_points_arrive_live_through_a_dropped_connection_until_cancel(lab, long_
     assert np.diff(x).max() < 0.0201
     lab.page.click("#cancel")
     lab.wait_until("cancelled")
-    assert "partial curve" in lab.page.inner_text("#summary")
+    assert "partial curve" in lab.facts()
 
 
-def test_a_new_run_supersedes_the_old_one(lab, long_query):
-    with lab.page.expect_request("**/steps*") as old_job:
-        lab.open(long_query)
-    lab.wait_for_points()
-    lab.field("amplitude").fill("0.5")
-    lab.run()
+def test_a_new_run_supersedes_the_old_one_whose_late_answer_is_ignored(flat_lab, long_query):
+    lab = flat_lab
+    lab.open(long_query, state=None)
+    lab.plotted("ptc", "curve")
+    old_steps, held = lab.page.evaluate("lab.scene.route") + "/steps", []
+    with lab.page.expect_request(f"**/{old_steps}*"):
+        lab.page.route(f"**/{old_steps}*", lambda route: held.append(route))
+    lab.type("amplitude", "0.5")
     lab.wait_until("done")
+    with lab.page.expect_response(f"**/{old_steps}*") as late:
+        held[0].continue_()
+    assert any("partial curve" in step.get("facts", ()) for step in late.value.json()["steps"])
+    lab.page.wait_for_timeout(300)
     assert np.nanmax(lab.plotted("ptc", "curve")[0]) == 0.5
-    old_steps = lab.page.request.get(old_job.value.url).json()
-    assert old_steps["final"]
-    assert any("partial curve" in step.get("facts", ()) for step in old_steps["steps"])
+    assert "partial curve" not in lab.facts()
 
 
-def test_bad_values_are_explained_and_kept(lab):
-    lab.open("model=<b>nothing</b>")
-    lab.wait_until("failed")
+def test_bad_values_are_explained_and_kept(flat_lab):
+    lab = flat_lab
+    lab.open("model=<b>nothing</b>&view.ptc=<i>&view.axes=q&view.zoom=1,a&pin=junk", "failed")
     assert "<b>nothing</b>" in lab.status.inner_text()
+    assert "view.ptc=<i>" in lab.page.inner_text("#notes")
+    expect(lab.page.locator("#pins")).to_contain_text("is missing")
+    lab.page.click("#run")
+    lab.wait_until("done")
     for name, text, words in [("direction", "q", "no variable 'q'"), ("set.a", "abc", "'abc'")]:
-        lab.field(name).fill(text)
-        lab.field(name).press("Enter")
+        lab.type(name, text)
         lab.page.wait_for_selector(f'#status[data-state=failed]:has-text("{words}")')
         assert lab.field(name).input_value() == text
+        assert lab.page.locator("#ptc.outdated, #phase-plane.outdated").count() == 2
 
 
-def test_a_pulse_is_typed_in_picoamperes(lab):
-    lab.open("model=sinoatrial&direction=V&amplitude=2307.6923076923076&duration=0.02&tol=0")
-    lab.wait_until("failed")
-    assert lab.page.get_by_label("Amplitude (pA)").input_value() == "150"
-    lab.field("amplitude").fill("65")
-    lab.run()
-    assert "amplitude=65&" in lab.page.url
-    assert lab.page.url.endswith("&unit=pA")
+def test_a_pulse_is_typed_and_drawn_in_picoamperes(flat_lab):
+    lab = flat_lab
+    pulse = "direction=V&amplitude=10&duration=0.02"
+    lab.open(f"model=sinoatrial&kind=amplitude&phase=0.1&{pulse}&view.isochrons=0")
+    assert lab.page.get_by_label("Up to amplitude (pA)").input_value() == "0.65"
+    lab.type("amplitude", "0.3")
+    lab.wait_until("done")
+    assert re.search("amplitude=0.3&.*unit=pA", lab.page.url)
+    assert np.nanmax(lab.plotted("ptc", "curve")[0]) == pytest.approx(0.3)
+    assert lab.page.text_content("#ptc .xtitle") == "amplitude A (pA)"
 
 
-def test_a_report_draws_without_a_server(lab, tmp_path):
-    report = tmp_path / "ptc.html"
-    command = [sys.executable, "-c", "from reset_core.cli import main; main()", "ptc", "winfree"]
-    subprocess.run([*command, "--direction=x", "--amplitude=0.3", f"--out={report}"], check=True)
-    lab.page.goto(report.as_uri())
-    lab.page.wait_for_selector("#ptc .scatterlayer .trace", state="attached")
-    assert lab.page.locator(".js-plotly-plot").count() == 5
+def test_a_gap_is_shaded_and_explained(flat_lab):
+    flat_lab.open("model=winfree&direction=x&amplitude=1&set.a=0.25")
+    half_width = np.arcsin(0.125) / np.pi
+    (shape,) = flat_lab.evaluate("ptc", "plot.layout.shapes")
+    assert (shape["x0"], shape["x1"]) == pytest.approx(
+        (0.5 - half_width, 0.5 + half_width), abs=1e-4
+    )
+    assert "another attractor" in flat_lab.page.inner_text("#notes")
+
+
+def test_verify_reports_the_distance_between_the_solvers(flat_lab):
+    flat_lab.open(WINFREE)
+    flat_lab.press("Verify")
+    flat_lab.wait_for(
+        "['done', 'failed'].includes(document.getElementById('verdict').dataset.state)"
+    )
+    found = re.search(r"solvers agree.* is (\S+) \(", flat_lab.page.inner_text("#verdict"))
+    assert 0 < float(found[1]) < 2e-6
+    flat_lab.type("amplitude", "0.3")
+    assert flat_lab.page.inner_text("#verdict") == ""
+
+
+def test_the_page_fits_a_projector_and_a_phone_in_both_themes_without_webgl(flat_lab):
+    lab, page = flat_lab, flat_lab.page
+    lab.open("example=figure-3")
+    assert "WebGL" in page.inner_text("#torus")
+    look = "(({line}) => [line.color, line.width, plot.layout.font.size])(plot.data[0])"
+    light, thin, small = lab.evaluate("prc", look)
+    for button in ("Dark theme", "Present"):
+        page.get_by_role("button", name=button).press("Enter")
+        page.evaluate("lab.views.settled()")
+        assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+    dark, thick, large = lab.evaluate("prc", look)
+    assert (dark != light, thick > 1.5 * thin, large > 1.25 * small) == (True, True, True)
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.reload()
+    lab.wait_until("done")
+    assert page.get_attribute("html", "data-theme") == "dark"
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert all(page.locator(f"#{view}").bounding_box()["width"] > 340 for view in ("ptc", "trace"))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 import pytest
@@ -6,10 +8,13 @@ from hypothesis import strategies as st
 
 from reset_core.phase.curve import Branch, Curve, Extremum, Gap, Point
 from reset_core.phase.sweep import Sweep
-from reset_core.plots.curves import LINE_RADIUS, MAJOR_RADIUS, curve_figures, point_coordinates
-from reset_core.plots.portrait import Portrait
+from reset_core.plots.colours import phase_colour
+from reset_core.plots.curves import curve_figures, curve_track, point_coordinates
+from reset_core.plots.portrait import Portrait, Resets
 from reset_core.plots.report import render_html
 from reset_core.plots.states import portrait_figures
+from reset_core.plots.torus import LINE_RADIUS, MAJOR_RADIUS
+from reset_core.plots.units import Unit
 from reset_core.plots.wrapping import wrap_line
 
 SWEEP = Sweep("theta_old", (1.0, 0.0), 1.0)
@@ -41,8 +46,8 @@ def gapped():
 def portrait():
     phases = np.linspace(0, 1, 9)
     states = np.column_stack([np.cos(2 * np.pi * phases), np.sin(2 * np.pi * phases)])
-    cycle = Portrait("circle", (MARKUP, "y"), "time", (0, 1), 2.0, phases, states)
-    return cycle.with_resets(SWEEP, phases, states + SWEEP.stimulus(0))
+    cycle = Portrait("circle", (MARKUP, "y"), (MARKUP, "y"), "time", (0, 1), 2.0, phases, states)
+    return cycle.with_resets(Resets(SWEEP, phases, states + SWEEP.stimulus(0)))
 
 
 def drawn(figure, axes="xy"):
@@ -78,6 +83,36 @@ def test_the_torus_holds_both_phases(gapped):
     branch = gapped.branches[0]
     assert np.arctan2(y, x) / (2 * np.pi) == pytest.approx(branch.x, abs=1e-4)
     assert through == pytest.approx(np.exp(2j * np.pi * branch.theta_new), abs=1e-4)
+
+
+def test_arclength_counts_a_gap_by_its_width_and_is_not_joined_across_it(gapped):
+    slope = np.hypot(1, 5)
+    length, _ = drawn(curve_figures(gapped)["ptc/arclength"])
+    assert length[[40, 42, 82]] == pytest.approx(
+        [0.4 * slope, 0.4 * slope + 0.2, 0.8 * slope + 0.2]
+    )
+    assert np.isnan(length[41])
+    track = curve_track(gapped)
+    assert track["length"] == list(length[np.isfinite(length)])
+    assert [extremum["point"] for extremum in track["extrema"]] == [40]
+
+
+def test_an_abscissa_and_its_gaps_are_shown_in_the_unit_asked_for(gapped):
+    swept = replace(gapped, sweep=Sweep("amplitude", (1.0, 0.0), 1.0))
+    figure = curve_figures(swept, Unit("pA", 0.01))["prc"]
+    assert np.nanmax(drawn(figure)[0]) == figure["layout"]["xaxis"]["range"][1] == 100
+    assert figure["layout"]["shapes"][0]["x0"] == 40
+    assert "(pA)" in figure["layout"]["xaxis"]["title"]["text"]
+
+
+def test_phase_colours_are_cyclic_and_distinct_without_red_green_vision():
+    assert phase_colour(0) == phase_colour(1)
+    levels = np.array([list(bytes.fromhex(phase_colour(i / 8)[1:])) for i in range(8)]) / 255
+    linear = ((levels + 0.055) / 1.055) ** 2.4
+    for red_share in (0.112, 0.293):  # protanopes and deuteranopes (Viénot et al., 1999)
+        seen = (linear @ [[red_share, 0], [1 - red_share, 0], [0, 1]]) ** (1 / 2.4)
+        distances = np.linalg.norm(seen[:, None] - seen, axis=2)
+        assert distances[np.triu_indices(8, 1)].min() > 0.09
 
 
 def test_streamed_pieces_are_not_joined():

@@ -1,0 +1,77 @@
+// Jobs that run beside the curve: orbits, isochrons, pins, the second solver, the Method view.
+(function (lab) {
+  "use strict";
+
+  // Polls slow down with a job's age, so that short jobs are seen at once and long ones cost little.
+  const POLL_MILLISECONDS = { least: 15, most: 400, partOfAge: 0.2 };
+  const LOST = { state: "failed", message: "The server does not answer. Press Run to try again." };
+
+  const running = new Set();
+
+  class SideJob extends lab.Picture {
+    status = { state: "queued", message: "Starting…" };
+
+    // `changed` is called whenever there is more to draw or to say, until the job is dropped.
+    constructor(order, changed) {
+      super(order.query);
+      this.changed = changed;
+      this.cancellable = !("point" in order); // an orbit is over before a click could stop it
+      running.add(this);
+      lab.emit("busy");
+      this.placed = fetch(this.route, {
+        method: "PUT",
+        headers: { "Content-Type": "application/json" },
+        body: JSON.stringify(order),
+      });
+      this.follow().catch(() => this.report(LOST));
+    }
+
+    get active() {
+      return lab.isActive(this.status.state);
+    }
+
+    get done() {
+      return this.status.state === "done";
+    }
+
+    async follow() {
+      const began = performance.now();
+      const { least, most, partOfAge } = POLL_MILLISECONDS;
+      await this.placed;
+      while (running.has(this)) {
+        await lab.pause(Math.min(least + partOfAge * (performance.now() - began), most));
+        this.report(await this.read());
+      }
+    }
+
+    report(status) {
+      if (!running.has(this)) return;
+      this.status = status;
+      if (!this.active) running.delete(this);
+      this.changed(this);
+      lab.emit("busy");
+    }
+
+    // Nobody wants the result any more.
+    drop() {
+      if (!running.delete(this)) return;
+      this.status = { state: "cancelled", message: "Cancelled." };
+      this.placed.then(() => this.cancel(), () => {});
+      lab.emit("busy");
+    }
+
+    // What a line of status should say: the progress, the fault, or nothing once it is done.
+    get news() {
+      const { message, progress } = this.status;
+      if (this.done) return "";
+      return this.active && progress ? `${message} ${Math.round(100 * progress)}%` : message;
+    }
+  }
+
+  const cancellable = () => [...running].filter((job) => job.cancellable);
+
+  lab.on("cancel", () => cancellable().forEach((job) => job.cancel()));
+
+  lab.SideJob = SideJob;
+  lab.side = { isBusy: () => cancellable().length > 0 };
+})(window.lab);

@@ -1,0 +1,41 @@
+"""Routes that take a result out of the page: as a file, or as the code that computes it."""
+
+from __future__ import annotations
+
+import flask
+
+from reset_core.errors import ResetError
+from reset_core.jobs.query import request_from_query
+from reset_core.jobs.queue import JobQueue
+from reset_core.jobs.recipes import command_line, python_lines
+from reset_core.phase.export import csv_text, json_text
+from reset_core.plots.report import Backdrop, render_html
+
+MEDIA_TYPES = {"csv": "text/csv", "json": "application/json", "html": "text/html"}
+
+
+def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
+    @server.get(f"{prefix}jobs/<ticket>/result.<any(csv, json, html):suffix>")
+    def result_file(ticket: str, suffix: str) -> flask.Response:
+        result = queue.result(ticket)
+        if result is None or not hasattr(result.value, "to_table"):
+            message = "The result is no longer stored. Press Run to compute it again."
+            return flask.Response(message, 404, mimetype="text/plain")
+        if suffix == "html":
+            beside = queue.result(flask.request.args.get("backdrop", ""))
+            backdrop = beside.value if beside and isinstance(beside.value, Backdrop) else None
+            text = render_html(result.value, result.portrait, backdrop)
+        else:
+            text = (csv_text if suffix == "csv" else json_text)(result.value)
+        headers = {"Content-Disposition": "attachment"}
+        return flask.Response(text, mimetype=MEDIA_TYPES[suffix], headers=headers)
+
+    @server.get(f"{prefix}recipes")
+    def recipes() -> flask.Response:
+        """The code for each `query`."""
+        try:
+            requests = [request_from_query(q) for q in flask.request.args.getlist("query") or [""]]
+            script = python_lines(requests)
+        except ResetError as error:
+            return flask.jsonify(command=f"# {error}", python=f"# {error}")
+        return flask.jsonify(command="\n".join(map(command_line, requests)), python=script)

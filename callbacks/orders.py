@@ -1,0 +1,32 @@
+"""From what the page orders to the request that a worker computes."""
+
+from __future__ import annotations
+
+from callbacks.manager import Order, checked_ticket
+from reset_core.errors import InputError, ResetError
+from reset_core.jobs.query import request_from_query
+from reset_core.jobs.queue import JobQueue
+from reset_core.jobs.requests import Request, make_request
+from reset_core.phase.curve import Curve
+
+
+def translate(queue: JobQueue, order: Order) -> Request:
+    """An order holds a query. With a `point` of the job `curve`, it asks for an orbit."""
+    request = request_from_query(order["query"])
+    if "point" not in order:
+        return request
+    result = queue.result(checked_ticket(order["curve"]))
+    if result is None or not isinstance(result.value, Curve):
+        raise ResetError("The curve is no longer stored. Press Run to compute it again.")
+    return _orbit_request(request, result.value, order["point"])
+
+
+def _orbit_request(request: Request, curve: Curve, point: int) -> Request:
+    """`point` counts through all branches."""
+    for branch in curve.branches:
+        if 0 <= point < len(branch.x):
+            anchors = branch.anchors[point].tolist() if branch.anchors else []
+            reset = {"sweep": curve.sweep, "x": float(branch.x[point]), "anchors": anchors}
+            return make_request({"kind": "orbit", "model": request.model, **reset})
+        point -= len(branch.x)
+    raise InputError("The curve has no such point; select another.")

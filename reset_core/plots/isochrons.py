@@ -1,0 +1,101 @@
+"""Isochrons, the phaseless set and slices of the phase, as layers of the phase plane."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reset_core.arrays import Array
+from reset_core.phase.isochrons.results import Isochrons, PhaseSlice, Piece
+from reset_core.plots import colours, style
+from reset_core.plots.portrait import Portrait
+from reset_core.plots.states import Layer, phase_plane, state_layers
+from reset_core.plots.style import Figure, columns, numbers
+
+MANY = 30  # more isochrons than this are drawn thinner
+_PHASE_COLOURS = {
+    "colorscale": colours.PHASE_SCALE,
+    "colorbar": {
+        "title": {"text": "phase", "side": "right"},
+        "thickness": 9,
+        "outlinewidth": 0,
+        "xpad": 4,
+        "ypad": 0,
+        "x": 1,
+        "tickvals": [0, 0.5, 1],
+    },
+}
+
+
+def piece_layers(pieces: Sequence[Piece]) -> list[Layer]:
+    """Pieces as they are computed. Those of one isochron have the same `uid`."""
+    return [_isochron(piece.index, piece.phase, [piece.points], 1.0) for piece in pieces]
+
+
+def isochron_layers(result: Isochrons) -> list[Layer]:
+    width = 0.9 if len(result.isochrons) > MANY else 1.3
+    lines = [
+        _isochron(index, phase, pieces, width)
+        for index, (phase, pieces) in enumerate(result.isochrons)
+    ]
+    return [*lines, *_phaseless_layers(result), _colour_bar()]
+
+
+def slice_layers(result: PhaseSlice) -> list[Layer]:
+    """Cells are not blended: the mean of the phases 0.99 and 0.01 is not 0.5."""
+    cells = {
+        "x": numbers(result.x),
+        "y": numbers(result.y),
+        "z": [numbers(row) for row in (result.theta % 1).round(4)],
+    }
+    look = {"zmin": 0, "zmax": 1, "zsmooth": False, "opacity": 0.5, **_PHASE_COLOURS}
+    return [{"type": "heatmap", "uid": "slice", "name": "phase", **cells, **look}]
+
+
+def backdrop_figure(result: Isochrons | PhaseSlice, portrait: Portrait | None) -> Figure:
+    """The result in its own window, under the portrait's cycle and resets if there is one."""
+    variables = result.request["variables"]
+    if isinstance(result, Isochrons):
+        layers, axes = isochron_layers(result), (0, 1)
+    else:
+        across, up = map(variables.index, result.axes)
+        layers, axes = slice_layers(result), (across, up)
+    labels, above = (portrait.labels, state_layers(portrait)) if portrait else (variables, [])
+    figure = phase_plane(labels, [*layers, *above], axes)
+    window = result.request["window"]
+    figure["layout"]["xaxis"]["range"], figure["layout"]["yaxis"]["range"] = window[:2], window[2:]
+    return figure
+
+
+def _joined(pieces: Sequence[Array]) -> list[style.Column]:
+    """Each piece is followed by a break."""
+    broken = [np.vstack([piece, [np.nan, np.nan]]) for piece in pieces]
+    return columns(np.concatenate(broken or [np.empty((0, 2))]))
+
+
+def _isochron(index: int, phase: float, pieces: Sequence[Array], width: float) -> Layer:
+    line = style.line(f"isochron-{index}", f"phase {phase:.6g}", colours.phase_colour(phase), width)
+    return line | {"columns": _joined(pieces), "showlegend": False}
+
+
+def _phaseless_layers(result: Isochrons) -> list[Layer]:
+    layers = []
+    if result.repelling_cycles:
+        line = style.line("repelling", "repelling cycle", colours.INK, 1.6, "dot")
+        layers.append(line | {"columns": _joined(result.repelling_cycles)})
+    if result.equilibria:
+        symbols = [
+            "diamond" if kind == "stable" else "diamond-open" for _, kind in result.equilibria
+        ]
+        states = np.array([state for state, _ in result.equilibria])
+        markers = style.markers("equilibria", "equilibrium", colours.INK, 7, symbols)
+        layers.append(markers | {"columns": columns(states)})
+    return layers
+
+
+def _colour_bar() -> Layer:
+    """Lines cannot have a colour bar, so an empty trace of markers carries it."""
+    marker = {"color": [0], "cmin": 0, "cmax": 1, "showscale": True, **_PHASE_COLOURS}
+    hidden = {"x": [None], "y": [None], "marker": marker, "showlegend": False}
+    return style.markers("colour-bar", "phase", colours.CLEAR, 0) | hidden
