@@ -16,6 +16,7 @@ class NativeField(NamedTuple):
         field       x (n)       F(x) (n)
         tangent     x, v (2n)   F(x), DF(x) v (2n)
         jacobian    x (n)       F(x), DF(x) by rows, zeros included (n + n²)
+        switches    x, v (2n)   g(x), Dg(x) v (2k), for the k functions at whose zeros F may jump
 
     The functions never raise: they give NaN or infinity. They live as long as the process.
     """
@@ -24,3 +25,5 @@ class NativeField(NamedTuple):
     tangent: int
     jacobian: int
     parameters: Array
+    switches: int = 0
+    switch_count: int = 0

@@ -37,8 +37,10 @@ def native_field(equations: Equations) -> NativeField:
         with global_compiler_lock:
             if key not in _functions:
                 _functions[key] = _load_or_compile(program, key)
-        field, tangent, jacobian = (function.address for function in _functions[key])
-        _fields.setdefault(equations, NativeField(field, tangent, jacobian, parameters))
+        field, tangent, jacobian, switches = (function.address for function in _functions[key])
+        count = len(program.switches.outputs) // 2
+        native = NativeField(field, tangent, jacobian, parameters, switches, count)
+        _fields.setdefault(equations, native)
     return _fields[equations]
 
 

@@ -16,9 +16,8 @@ _EXPONENTIAL = ("exp", "exprel", "sinh", "cosh")
 Gradient = dict[int, int]  # from a direction's index to the derivative along it, unless that is 0
 
 
-def tangent(graph: Graph, outputs: Sequence[int]) -> list[int]:
-    """DF(x)·v, where the n inputs after x hold v."""
-    size = len(outputs)
+def tangent(graph: Graph, outputs: Sequence[int], size: int) -> list[int]:
+    """The outputs' derivatives along v, which the `size` inputs after x hold."""
     seeds = {index: {0: graph.leaf("input", size + index)} for index in range(size)}
     return [gradient.get(0, ZERO) for gradient in _forward(graph, outputs, seeds)]
 

@@ -81,6 +81,7 @@ class Flow(NamedTuple):
     units: Array  # the change of size 1 in each entry of `state`, for this step
     trial: Array
     rates: Array  # row 0 is at `state`, the last row at `trial`
+    switching: Array  # the switches and their rates, at `state` and at `trial`
     implicit: ImplicitWork
 
 
@@ -103,7 +104,8 @@ def allocate_flow(model: NativeField, gauge: Gauge, tolerance: float) -> Flow:
     )
     state, forcing, units, trial = np.zeros((4, 2 * size))
     rates = np.zeros((EXPLICIT_STAGES + 1, 2 * size))
-    return Flow(model, gauge, clock, state, forcing, units, trial, rates, implicit)
+    switching = np.zeros((2, 2 * model.switch_count))
+    return Flow(model, gauge, clock, state, forcing, units, trial, rates, switching, implicit)
 
 
 @inlined

@@ -27,6 +27,7 @@ from reset_core.numerics.flow import (
     weigh,
 )
 from reset_core.numerics.implicit import implicit_step
+from reset_core.numerics.jumps import cross, crossed_switch, step_up_to
 
 TIME, LOG_GAIN, STATE = range(3)
 
@@ -34,6 +35,8 @@ PATH_NUMBERS = 6_000_000  # 48 MB, of which only the part that is written takes 
 LONGEST_TANGENT = 1e20
 EXPLICIT_LIMIT = 2.5  # of step × fastest rate; the method is stable up to about 6
 FIRST_PATIENCE = 4
+SHORTEST_STEP = 1e-15  # of the time so far
+MOST_SHORT_STEPS = 200
 
 
 class Outcome(IntEnum):
@@ -85,24 +88,33 @@ def _advance(flow: Flow, end: float, path: Array) -> int:
     clock = flow.clock
     if clock.jumped and not _restart(flow, path):
         return Outcome.STUCK.value
-    most_growth = 6.0
+    most_growth, forced = 6.0, 0
     while clock.time < end:
         if clock.rows >= len(path) - 1:
             return Outcome.PATH_FULL.value
-        step = _fit_step(clock.step, clock.time, end)
+        shortest = SHORTEST_STEP * abs(clock.time) + 1e-290
+        step = _fit_step(max(clock.step, shortest), clock.time, end)
         if not step > 0:
             return Outcome.STUCK.value
         weigh(flow)
         error = implicit_step(flow, step) if clock.stiff else explicit_step(flow, step)
         clock.steps += 1
         clock.implicit_steps += clock.stiff
+        switch = crossed_switch(flow) if flow.model.switch_count else -1
+        if switch >= 0 and clock.step > shortest and step_up_to(flow, switch, step) < step:
+            clock.step = step_up_to(flow, switch, step)
+            continue
         growth = _growth(error, clock.stiff)
-        if not error <= 1:
+        if not error <= 1 and clock.step > shortest:
             clock.step, most_growth = step * min(growth, 0.8), 1.0
             clock.last_implicit_step *= math.isfinite(error)
-            if clock.step < 4e-16 * abs(clock.time) + 1e-290:
-                return Outcome.STUCK.value
             continue
+        # A jump in the field cannot be placed more finely than time is rounded: step over it.
+        forced = forced + 1 if clock.step < 1e3 * shortest else 0
+        if forced > MOST_SHORT_STEPS or not error < math.inf:
+            return Outcome.STUCK.value
+        if switch >= 0 and not cross(flow, switch):
+            return Outcome.STUCK.value
         landed = step == end - clock.time
         clock.time = end if landed else clock.time + step
         clock.step = max(step * min(growth, most_growth), clock.step if landed else 0.0)

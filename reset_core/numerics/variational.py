@@ -14,6 +14,7 @@ import numpy as np
 from reset_core.arrays import Array
 from reset_core.native import NativeField
 from reset_core.numerics.integrate import linearise
+from reset_core.numerics.jumps import switches_at
 from reset_core.numerics.piecewise import Piecewise
 from reset_core.numerics.tableaus import collocation_matrix, radau_nodes
 
@@ -22,6 +23,7 @@ NODES = radau_nodes(STAGES)
 MATRIX = collocation_matrix(NODES)
 BATCH_NUMBERS = 1_000_000
 DIFFERENCE_STEP = 1e-7
+SIDE_STEP = 1e-11  # from a jump, to evaluate the field on either side
 
 
 class Loop(NamedTuple):
@@ -47,7 +49,28 @@ class _Batch(NamedTuple):
 
 def propagators(loop: Loop, edges: Array) -> Array:
     """The derivative of the flow over each interval between `edges`."""
-    return np.concatenate([batch.stages[:, -1] for batch in _batches(loop, edges)])
+    steps = np.concatenate([batch.stages[:, -1] for batch in _batches(loop, edges)])
+    if loop.model.switch_count:
+        states = loop.states(edges)
+        values = switches_at(loop.model, states, states)[0]
+        crossed = (values[:-1] < 0) != (values[1:] < 0)
+        for k in np.flatnonzero(crossed.any(axis=1)):
+            switch = int(np.argmax(crossed[k]))
+            at_start = abs(values[k, switch]) < abs(values[k + 1, switch])
+            jump = _saltation(loop, states[k + 1 - at_start], switch, values[k, switch] < 0)
+            steps[k] = steps[k] @ jump if at_start else jump @ steps[k]
+    return steps
+
+
+def _saltation(loop: Loop, state: Array, switch: int, upwards: bool) -> Array:
+    """What a jump of the field does to tangents, at a `state` on the zero of a switch."""
+    values, slopes = switches_at(loop.model, state, np.diag(loop.scale))
+    normal = slopes[:, switch]
+    length = float(np.linalg.norm(normal))
+    sides = np.array([[-1.0], [1.0]]) * (SIDE_STEP if upwards else -SIDE_STEP)
+    offsets = (sides - values[0, switch] / length) * normal / length
+    before, after = linearise(loop.model, state + offsets * loop.scale)[0] / loop.scale
+    return np.eye(len(state)) + np.outer(after - before, normal) / (normal @ before)
 
 
 def product(matrices: Array) -> Array:

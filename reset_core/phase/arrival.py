@@ -29,7 +29,7 @@ TRUSTED_DISTANCE = 0.08  # further from a gate, its expansion does not even aim 
 # In scales per period. An orbit this slow cannot be told from one that ends at an equilibrium.
 RESTING_SPEED = 1e-8
 # Of the phase's tolerance: the integrator's error in one step, and the neglected term at a gate.
-STEP_SHARE, GATE_SHARE = 4e-3, 0.3
+STEP_SHARE, GATE_SHARE = 4e-3, 0.03
 TIGHTEST_STEP = 1e-14
 MOST_STEPS = 4_000_000
 SPARE_ROWS = 1000  # the end of a full path is written over, and means nothing
@@ -80,6 +80,9 @@ def build_gates(loop: Loop, adjoint: Adjoint, floor: Array, origin: float, smoot
     hessians = phase_hessians(loop, adjoint.values, floor)
     speeds = np.abs(linearise(loop.model, states)[0] / loop.scale).max(axis=1) * loop.period
     awkwardness = (0.1 + np.abs(hessians).max(axis=(1, 2))) * (1 + speeds)
+    # Short steps crowd round a corner or a jump, where no expansion holds.
+    lengths = np.diff(adjoint.values.mesh)
+    awkwardness *= 1 + 1e-4 / np.minimum(lengths, np.roll(lengths, 1)).clip(1e-16)
     phases = (places - origin) % 1
     parts = (phases * GATE_COUNT).astype(int)
     order = np.lexsort((awkwardness, parts))

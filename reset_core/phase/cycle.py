@@ -126,7 +126,7 @@ def find_cycle(model: Model, *, zero: str | None = None) -> Cycle:
     closed, natural = settle(model)
     states = closed.loop.states(sample_places(closed.loop.states.mesh)[:, :-1].ravel())
     extents = np.ptp(states, axis=0)
-    varies = extents > CONSTANT * natural
+    varies = extents > CONSTANT * np.maximum(natural, closed.loop.scale)
     scale = np.where(varies, extents, np.where(natural > 1e-250, natural, 1.0))
     loop = closed.loop._replace(scale=scale)
     adjoint = solve_adjoint(loop)
@@ -176,13 +176,13 @@ def _check_accuracy(model: Model, loop: Loop, adjoint: Adjoint) -> list[str]:
         if not model.piecewise:
             return []
         return [
-            "The equations are only piecewise smooth. Steps shrink at each corner, so the "
-            "tolerance holds, but the curves may have corners too."
+            "The equations are only piecewise smooth. Steps shrink at each corner and jump, so "
+            "the tolerance holds, but the curves may have corners too."
         ]
     mesh = loop.states.mesh[:-1]
     times, states = mesh * loop.period, loop.states(mesh)
     if model.jumps:
-        raise NoCycleError(jump_message("on the cycle"), "nonsmooth", times, states)
+        raise NoCycleError(jump_message("only grazes it"), "nonsmooth", times, states)
     raise NoCycleError(
         f"The cycle (period {loop.period:.6g}) is too sensitive for its phases to be computed "
         f"in double precision: a check that should give 0 gives {adjoint.defect:.1e}. Move a "

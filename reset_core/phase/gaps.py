@@ -71,8 +71,8 @@ class Scout:
             return Gap(start, end, "escape", "These resets run off to infinity.")
         if fate == Fate.STUCK:
             detail = (
-                "These resets reach states where the equations are undefined, such as "
-                f"{describe(cycle.model, state)}."
+                "These resets reach states where the equations are undefined or slide along a "
+                f"jump, such as {describe(cycle.model, state)}."
             )
             return Gap(start, end, "undefined equations", detail)
         rest = find_equilibrium(cycle.model.native(), state, cycle.scales)

@@ -53,7 +53,7 @@ def solve_adjoint(loop: Loop) -> Adjoint:
     pieces = np.arange(len(mesh) - 1)[:, None] * DEGREE + np.arange(DEGREE + 1)
     found = multipliers(loop, monodromy)
     found[np.abs(found) < SMALLEST_MULTIPLIER] = 0
-    defect = float(np.ptp(products) / np.abs(products).max())
+    defect = float(max(np.ptp(products) / np.abs(products).max(), abs(found[0] - 1) / 10))
     return Adjoint(fit(mesh, values[pieces]), found, defect)
 
 

@@ -76,6 +76,8 @@ class _Search:
             outcome, path = self._follow(self.state, rows)
             self._take_in(path)
             self._check_outcome(outcome)
+            if self.steps > VERDICT_STEPS / 10:
+                self._check_drift()
             if self._rests(path, outcome) or outcome != Outcome.PATH_FULL:
                 continue
             if orbit := self._stable_cycle(path):
@@ -106,6 +108,9 @@ class _Search:
         states = states_of(path)
         self.steps += max(len(path), FIRST_STRETCH)
         self.elapsed += path[-1, TIME]
+        # Pivoting leaks rounding errors into a variable that should stay at exactly 0.
+        sizes = np.abs(states).max(axis=0) / self.gauge.scale
+        states[:, (sizes < 1e-14 * sizes.max()) & (self.natural == 0)] = 0.0
         self.state = states[-1].copy()
         self.widest = np.maximum(self.widest, np.ptp(states, axis=0))
         self.drifts.append(_drift(states))
@@ -136,7 +141,9 @@ class _Search:
         if abs(self.state[largest]) > (1e6 if stuck else UNBOUNDED) * start:
             raise self._refusal("unbounded", self._unbounded_message(largest))
         if stuck and self.model.jumps:
-            raise self._refusal("nonsmooth", jump_message(f"at {describe(self.model, self.state)}"))
+            raise self._refusal(
+                "nonsmooth", jump_message(f"slides along it at {describe(self.model, self.state)}")
+            )
         if stuck:
             raise self._refusal(
                 "undefined",
@@ -187,12 +194,8 @@ class _Search:
             flow = new_flow(self.native, self.gauge._replace(time=guess.time), CYCLE_TOLERANCE)
             orbit = close_orbit(flow, guess, reach)
             if orbit is None:
-                if self.model.jumps and guess.distance < 1e-3 and self.steps > VERDICT_STEPS:
-                    raise self._refusal("nonsmooth", jump_message("on the cycle"))
                 continue
-            trivial, slowest = multipliers(orbit.loop, orbit.monodromy)[:2]
-            if self.model.jumps and abs(trivial - 1) > 1e-2:
-                raise self._refusal("nonsmooth", jump_message("on the cycle"))
+            slowest = multipliers(orbit.loop, orbit.monodromy)[1]
             if abs(abs(slowest) - 1) < NEUTRAL_MULTIPLIER:
                 raise self._refusal(
                     "neutral",
@@ -247,12 +250,12 @@ def describe(model: Model, state: Array) -> str:
     return "(" + ", ".join(pairs[:8]) + (", …)" if len(pairs) > 8 else ")")
 
 
-def jump_message(place: str) -> str:
+def jump_message(trouble: str) -> str:
     """Why a discontinuous field is refused."""
     return (
-        f"The equations jump {place} (through heav, sign, if, mod or flr of a variable), so "
-        "phases cannot be computed accurately. Replace the jump with a steep smooth function, "
-        "such as 1/(1+exp(-u/0.001)) for heav(u)."
+        "The equations have a jump (heav, sign, if, mod or flr of a variable) and the motion "
+        f"{trouble}, so phases cannot be computed accurately. Replace the jump with a steep "
+        "smooth function, such as 1/(1+exp(-u/0.001)) for heav(u)."
     )
 
 

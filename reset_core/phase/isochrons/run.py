@@ -87,10 +87,7 @@ class IsochronRun:
         self._began = time.perf_counter()
         tube = Tube(cycle)
         for side in (1, -1):
-            levels, isochron = self._levels(tube, self._depth(front, tube, side))
-            family = Family(front._replace(levels=levels), tube, side, isochron >= 0)
-            stretches = family.refine()
-            self._families.append(family)
+            stretches, isochron = self._one_side(front, tube, side)
             for index, phase in enumerate(self.phases):
                 own = [stretches[level] for level in np.flatnonzero(isochron == index)]
                 self._halves[index].append(self._thinned(np.concatenate(own)))
@@ -98,11 +95,27 @@ class IsochronRun:
                     yield Piece(index, phase, points)
         self._ended = time.perf_counter()
 
-    def _depth(self, front: Front, tube: Tube, side: int) -> int:
-        """Follow a few orbits far back, to find the phaseless set and the periods it takes."""
+    def _one_side(self, front: Front, tube: Tube, side: int) -> tuple[list[Array], IntArray]:
+        """The points of each level, and the isochron that each level belongs to."""
+        leaving = math.log(10 / TUBE_RADIUS) * self.cycle.settling_periods
+        periods, escapes = self._scout(front, tube, side, 3 * leaving + PILOT_PERIODS)
+        while True:
+            depth = math.ceil(min(periods, leaving + LONGEST_PERIODS)) + 1
+            levels, isochron = self._levels(tube, depth)
+            family = Family(front._replace(levels=levels), tube, side, isochron >= 0)
+            stretches = family.refine()
+            # The pilots escape quickly, but orbits along a slow manifold may still be in view.
+            last_lap = np.flatnonzero(isochron >= 0)[-len(self.phases) :]
+            in_view = escapes and any(self._split(stretches[level]) for level in last_lap)
+            if not in_view or periods >= leaving + LONGEST_PERIODS or family.exhausted:
+                self._families.append(family)
+                return stretches, isochron
+            periods = 3 * depth
+
+    def _scout(self, front: Front, tube: Tube, side: int, longest: float) -> tuple[float, bool]:
+        """Find the phaseless set by pilot orbits; return their periods, and whether all escape."""
         cycle = self.cycle
-        leaving = math.log(10 / TUBE_RADIUS) * cycle.settling_periods
-        span = (0.0, (3 * leaving + PILOT_PERIODS) * cycle.period)
+        span = (0.0, longest * cycle.period)
         paths, ends = [], []
         for phase in PILOTS:
             outcome, path = integrate(front.flow, tube.point(phase, side), span, front.path)
@@ -114,8 +127,7 @@ class IsochronRun:
         whole = choose_window(None, cycle.gauge.centre, cycle.scales)
         known = [point.state for point in self._equilibria] + [states_of(p)[-1] for p in ends]
         self._equilibria = find_equilibria(cycle, [] if side < 0 else [whole, self.window], known)
-        periods = max(self._time_to_limit(path) for path in paths) / cycle.period
-        return math.ceil(min(periods, leaving + LONGEST_PERIODS)) + 1
+        return max(self._time_to_limit(path) for path in paths) / cycle.period, not ends
 
     def _time_to_limit(self, path: Array) -> float:
         """When a backward path has come within `NEAREST` of the phaseless set, or has ended."""

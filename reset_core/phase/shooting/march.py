@@ -24,7 +24,7 @@ LARGEST_JUMP = 3e-6  # at a node; its square is an error
 FASTEST_GROWTH = 5.0
 # Below these parts of the step that the slope allows, the curve cannot be followed.
 SHORTEST_STEP, SHORTEST_STEP_AT_EDGE = math.log(1e-9), math.log(1e-4)
-BATCH_POINTS = 32
+BATCH_POINTS = 16
 BATCH_COST = 200_000  # explicit steps: about a tenth of a second
 IMPLICIT_COST = 15
 

@@ -14,7 +14,7 @@ from typing import Literal
 
 from reset_core.numerics.compiling import Record
 from reset_core.numerics.integrate import STATE, TIME
-from reset_core.phase.arrival import Fate, set_accuracy
+from reset_core.phase.arrival import GATE_SHARE, Fate, set_accuracy
 from reset_core.phase.cycle import Cycle
 from reset_core.phase.shooting.march import Event, march, new_batch
 from reset_core.phase.shooting.shot import MOST_NODES, Move, new_shooter
@@ -165,7 +165,9 @@ class ShootingTracer:
             distance = math.hypot(sideways, upwards)
         if distance > AUDIT_SHARE * self.tolerance:
             raise _Inaccurate(distance / (AUDIT_SHARE * self.tolerance))
-        self.error_estimate = max(self.error_estimate, 2 * distance)
+        # The gate's error comes in narrow peaks that audits miss, so its bound counts too.
+        at_gates = 3 * GATE_SHARE * self.accuracy
+        self.error_estimate = max(self.error_estimate, 2 * distance, at_gates)
         if distance < AUDIT_SHARE * self.tolerance / 50:
             self.accuracy = min(self.loosest, 1.5 * self.accuracy)
         better = check.theta + slope * sideways
