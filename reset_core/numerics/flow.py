@@ -32,9 +32,10 @@ CLOCK = np.dtype(
         ("reach", "f8"),  # the distance from the centre, in scales, that counts as escape
         ("last_implicit_step", "f8"),  # 0 when there is no polynomial to extrapolate
         ("stiffness", "f8"),  # the last step's length times the field's fastest rate
+        ("explicit_stiffness", "f8"),  # when the explicit method was last left
+        ("streak", "f8"),  # consecutive steps that suited the other method
         ("width", "i8"),  # n, or 2n with a tangent
         ("rows", "i8"),  # of the path, used so far
-        ("streak", "i8"),  # consecutive steps that suited the other method
         ("patience", "i8"),
         ("steps", "i8"),
         ("implicit_steps", "i8"),

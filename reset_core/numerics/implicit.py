@@ -164,8 +164,9 @@ def _error(flow: Flow, step: float) -> float:
             defect -= MONOMIALS[0, stage] * work.increments[stage, i]
         work.transformed[0, i] = defect / flow.units[i if i < size else i - size]
     _solve_systems(flow, 1)
-    # The estimate is of order 5 and the method of order 9, hence the power 6/10.
-    allowed = 0.3 * flow.clock.tolerance**0.6
+    # The estimate is of order 5. The method's order of 9 would give the power 6/10, but stiffness
+    # lowers it.
+    allowed = 14 * flow.clock.tolerance**0.8
     squares = 0.0
     for i in range(flow.clock.width):
         error = work.transformed[0, i].real

@@ -34,7 +34,8 @@ TIME, LOG_GAIN, STATE = range(3)
 PATH_NUMBERS = 6_000_000  # 48 MB, of which only the part that is written takes memory
 LONGEST_TANGENT = 1e20
 EXPLICIT_LIMIT = 2.5  # of step × fastest rate; the method is stable up to about 6
-FIRST_PATIENCE = 4
+HAMPERED = 0.3
+FIRST_PATIENCE = 4  # steps; it triples after each try of the implicit method that does not pay
 SHORTEST_STEP = 1e-15  # of the time so far
 MOST_SHORT_STEPS = 200
 
@@ -209,22 +210,24 @@ def _record(flow: Flow, path: Array) -> float:
 def _choose_method(flow: Flow) -> None:
     """Go implicit when stability limits the steps, and back when that stops paying."""
     clock = flow.clock
-    implicit_cost = 3.0 + 0.15 * len(flow.gauge.scale)  # in explicit steps
-    if clock.stiff:
-        misfit = clock.stiffness < EXPLICIT_LIMIT * implicit_cost
-    else:
-        misfit = clock.stiffness > EXPLICIT_LIMIT
-    clock.streak = clock.streak + 1 if misfit else 0
-    if clock.stiff and not misfit:
-        clock.patience = FIRST_PATIENCE
-    if clock.streak < (FIRST_PATIENCE if clock.stiff else clock.patience):
+    if not clock.stiff:
+        # At tight tolerances, fast decay limits the steps long before they become unstable.
+        hampered = clock.stiffness > HAMPERED and clock.tolerance < 1e-10
+        weight = 1.0 if clock.stiffness > EXPLICIT_LIMIT else 0.1
+        clock.streak = clock.streak + weight if weight == 1 or hampered else 0.0
+        if clock.streak >= clock.patience:
+            clock.stiff, clock.streak, clock.patience = True, 0.0, 3 * clock.patience
+            clock.explicit_stiffness = min(clock.stiffness, EXPLICIT_LIMIT)
+            clock.step *= 3
         return
-    if clock.stiff:
-        clock.step *= min(1.0, 2 * EXPLICIT_LIMIT / clock.stiffness)
-    else:
-        clock.patience *= 3  # undone above, once the implicit method has proved its worth
-        clock.step *= 2
-    clock.stiff, clock.streak = not clock.stiff, 0
+    implicit_cost = 3.0 + 0.15 * len(flow.gauge.scale)  # in explicit steps
+    if clock.stiffness > clock.explicit_stiffness * implicit_cost:
+        clock.streak, clock.patience = 0.0, FIRST_PATIENCE
+        return
+    clock.streak += 1
+    if clock.streak >= FIRST_PATIENCE:
+        clock.stiff, clock.streak = False, 0.0
+        clock.step *= min(1.0, 2 * clock.explicit_stiffness / clock.stiffness)
 
 
 @kernel

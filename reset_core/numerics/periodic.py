@@ -24,10 +24,11 @@ from reset_core.numerics.variational import Loop, product, propagators
 
 CLOSED = 1e-8  # a scaled gap that Newton's method may leave, if noise keeps it from doing better
 SAME_POINT = 1e-7
+SMALLEST_LOOP = 1e-4  # a smaller one is an equilibrium, which has every period
 
 
 class Return(NamedTuple):
-    """A path comes back to within `distance` of `state` after `time`."""
+    """A path through `state` repeats itself, to within `distance`, after `time`."""
 
     state: Array
     time: float
@@ -62,9 +63,16 @@ def close_returns(path: Array, scale: Array) -> list[Return]:
     lags = times[reference] - times[before] - (middle * steps)[:, 0]
     record = np.minimum.accumulate(np.append(np.inf, distances))[:-1]
     return [
-        Return(states_of(path)[reference].copy(), float(lags[i]), float(distances[i]))
+        Return(_slow_state(path, scale, lags[i]), float(lags[i]), float(distances[i]))
         for i in np.flatnonzero(distances < 0.7 * record)
     ]
+
+
+def _slow_state(path: Array, scale: Array, period: float) -> Array:
+    """A slow state of the last lap: at a fast one, Newton's matrix is ill-conditioned."""
+    rows = path[np.searchsorted(path[:, TIME], path[-1, TIME] - period * np.linspace(0, 1, 101))]
+    speeds = np.linalg.norm(rates_of(rows) / scale, axis=1)
+    return states_of(rows)[np.argsort(speeds)[len(rows) // 3]]
 
 
 def hermite(ends: tuple[Array, Array, Array, Array], place: Array) -> Array:
@@ -74,7 +82,9 @@ def hermite(ends: tuple[Array, Array, Array, Array], place: Array) -> Array:
     return (1 - place) * start + place * end + place * (place - 1) * bend
 
 
-def sample_loop(flow: Flow, mesh: Array, starts: Array, period: float) -> Loop | None:
+def _sample_loop(
+    flow: Flow, mesh: Array, starts: Array, period: float, scale: Array
+) -> Loop | None:
     """Interpolate the orbit through `starts`, the states at `mesh[:-1]`, by short integrations."""
     places = sample_places(mesh)
     outcome, states = visit(
@@ -82,7 +92,7 @@ def sample_loop(flow: Flow, mesh: Array, starts: Array, period: float) -> Loop |
     )
     if outcome != Outcome.ARRIVED:
         return None
-    return Loop(flow.model, fit(mesh, states), period * flow.clock.sense, flow.gauge.scale)
+    return Loop(flow.model, fit(mesh, states), period * flow.clock.sense, scale)
 
 
 def close_orbit(flow: Flow, guess: Return, reach: float) -> ClosedOrbit | None:
@@ -90,7 +100,8 @@ def close_orbit(flow: Flow, guess: Return, reach: float) -> ClosedOrbit | None:
 
     None if it is further away than `reach`, or plainly unstable in the flow's sense of time.
     """
-    scale, state, period = flow.gauge.scale, guess.state, guess.time
+    state, period, extent = guess.state, guess.time, flow.gauge.scale
+    scale = np.minimum(extent, np.abs(state) + flow.gauge.floor)  # a variable may be tiny here
     path = new_path(len(state))
     best: ClosedOrbit | None = None
     for iteration in range(14):
@@ -98,8 +109,8 @@ def close_orbit(flow: Flow, guess: Return, reach: float) -> ClosedOrbit | None:
         if outcome != Outcome.ARRIVED:
             break
         mesh, states = rows[:, TIME] / period, states_of(rows)
-        loop = sample_loop(flow, mesh, states[:-1], period)
-        if loop is None:
+        loop = _sample_loop(flow, mesh, states[:-1], period, scale)
+        if loop is None or np.ptp(states / extent, axis=0).max() < SMALLEST_LOOP:
             break
         monodromy = product(propagators(loop, halved(mesh)))
         if not np.isfinite(monodromy).all() or np.abs(multipliers(loop, monodromy)[1]) > 10:
@@ -113,7 +124,7 @@ def close_orbit(flow: Flow, guess: Return, reach: float) -> ClosedOrbit | None:
             break
         change = _newton_change(monodromy, rates_of(rows)[[0, -1]] * period / scale, mismatch)
         state, period = state + change[:-1] * scale, period * (1 + change[-1])
-        if np.abs((state - guess.state) / scale).max() > reach or abs(change[-1]) > 0.3:
+        if np.abs((state - guess.state) / extent).max() > reach or abs(change[-1]) > 0.3:
             break
     if best is None or best.gap > CLOSED:
         return None

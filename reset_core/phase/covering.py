@@ -11,14 +11,13 @@ from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from reset_core.phase.curve import Point
-from reset_core.phase.gaps import Scout
+from reset_core.phase.gaps import SPOT, SPOT_TURNS, Scout
 from reset_core.phase.tracing import Sample, Stalled, Tracer
 
 # All lengths are parts of the range.
 SEARCH_POINTS = 256  # a branch inside a gap can be missed if it is narrower than their spacing
 EDGE_REACH = 2e-5  # θ_new may wind without end at an edge, so a branch stops this near to it
 NARROWEST_SEARCH = 1e-4
-SPOT, SPOT_TURNS = 1e-10, 15.0  # a trace that winds this far on the spot has met a phaseless point
 MOST_POINTS = 600_000
 MOST_BRANCHES = 100
 
@@ -100,12 +99,12 @@ class Covering:
                     near = stretch.below[0].theta_new if stretch.below else sweep.old_phase(seed)
                     turns = round(near - batch[0].theta_new)
                 self.points += len(batch)
-                for x, theta, anchors, turn in batch:
+                for x, theta, anchors, turn, shares in batch:
                     if samples:  # corrections on a cliff can move x back by a rounding error
                         advance = max(0.0, sense * (x - samples[-1].x))
                         x = x if advance else samples[-1].x
                         self.covered += advance
-                    samples.append(Sample(x, theta + turns, anchors, turn))
+                    samples.append(Sample(x, theta + turns, anchors, turn, shares))
                     yield Point(piece, x, theta + turns, min(1.0, self.covered / sweep.end))
                 if self.points > MOST_POINTS:
                     raise Stalled(f"it needs more than {MOST_POINTS} points; try a weaker stimulus")

@@ -6,6 +6,8 @@ import os
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from reset_core.arrays import Array
 from reset_core.phase import export
 from reset_core.phase.sweep import Abscissa, Sweep
@@ -30,17 +32,40 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Branch:
-    """A continuous part of a curve: `theta_new` is lifted and `x` never decreases.
+class Anchors:
+    """`anchors[i]` holds rows (time, *state) through which the orbit of a branch's point i passes.
 
-    On a cliff, `x` no longer determines the orbit in floating point. `anchors[i]` then holds
-    rows (time, *state) through which the orbit of point i passes; elsewhere it has no rows.
+    On a cliff the abscissa no longer determines the orbit in floating point, and these do.
+    Elsewhere there are no rows. A point that `shares` has its earlier rows in common with its
+    neighbour on the side of the point `seed`, and they are stored only once.
     """
+
+    own: tuple[Array, ...]
+    shares: tuple[bool, ...]
+    seed: int
+
+    def __len__(self) -> int:
+        return len(self.own)
+
+    def __getitem__(self, index: int) -> Array:
+        index = range(len(self))[index]
+        rows = self.own[index]
+        while self.shares[index]:
+            index += 1 if index < self.seed else -1
+            earlier = self.own[index]
+            if len(earlier) and earlier[0, 0] < rows[0, 0]:
+                rows = np.concatenate([earlier[earlier[:, 0] < rows[0, 0]], rows])
+        return rows
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A continuous part of a curve: `theta_new` is lifted and `x` never decreases."""
 
     abscissa: Abscissa
     x: Array
     theta_new: Array
-    anchors: tuple[Array, ...] = field(default=(), repr=False)
+    anchors: Anchors = field(default=Anchors((), (), 0), repr=False)
 
     def __getattr__(self, name: str) -> Array:
         """`x` also answers to its own name: `theta_old`, `amplitude` or `angle`."""

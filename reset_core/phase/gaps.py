@@ -18,6 +18,7 @@ PATIENT_PERIODS = 250
 PATIENT_FOLDS = 15  # and this many e-folds of the slowest deviation
 MORE_PATIENCE = 8
 EDGE_PRECISION = 1e-9
+SPOT, SPOT_TURNS = 1e-10, 15  # a trace that winds this far on the spot has met a phaseless point
 NARROW_GAP = 0.01
 FAR_AWAY = 1e3  # in scales
 
@@ -85,8 +86,11 @@ class Scout:
         if width <= NARROW_GAP and (lingers or width < 1e-6):
             detail = (
                 "These resets land on the edge of the basin, or too near it to be followed: "
-                f"they stop, or wind for more than {periods}. The phase is undefined there."
+                f"they stop, stay away for over {periods}, or wind through over {SPOT_TURNS} turns "
+                "on the spot. The phase is undefined there."
             )
+            if cycle.model.jumps and width < 1e-6:
+                detail = "The phase jumps here, where the equations do, or is undefined."
             return Gap(start, end, "phaseless point", detail)
         if fate == Fate.RESTED:
             detail = f"These resets come to rest near {describe(cycle.model, state)}."

@@ -49,11 +49,14 @@ def solve_adjoint(loop: Loop) -> Adjoint:
         mesh = np.insert(mesh, rough + 1, (mesh[rough] + mesh[rough + 1]) / 2)
     rates = linearise(loop.model, loop.states(edges))[0] / loop.scale
     products = np.sum(gradients * rates, axis=1) * loop.period
-    values = gradients / products[:, None] / loop.scale
+    # On a fast jump Z·F is a small difference of large terms, and says little.
+    terms = np.sum(np.abs(gradients * rates), axis=1) * loop.period
+    normal = products[np.argmin(terms)]
+    values = gradients / normal / loop.scale
     pieces = np.arange(len(mesh) - 1)[:, None] * DEGREE + np.arange(DEGREE + 1)
     found = multipliers(loop, monodromy)
     found[np.abs(found) < SMALLEST_MULTIPLIER] = 0
-    defect = float(max(np.ptp(products) / np.abs(products).max(), abs(found[0] - 1) / 10))
+    defect = float(max(np.max(np.abs(products - normal) / terms), abs(found[0] - 1) / 10))
     return Adjoint(fit(mesh, values[pieces]), found, defect)
 
 

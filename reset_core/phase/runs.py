@@ -13,7 +13,7 @@ import numpy as np
 from reset_core.errors import InputError
 from reset_core.models import load_model
 from reset_core.phase.covering import Covering, Stretch
-from reset_core.phase.curve import Branch, Curve, Extremum, Gap, Landing, Method, Point
+from reset_core.phase.curve import Anchors, Branch, Curve, Extremum, Gap, Landing, Method, Point
 from reset_core.phase.cycle import Cycle, find_cycle
 from reset_core.phase.features import extrema_of, is_monotone
 from reset_core.phase.gaps import MORE_PATIENCE, Scout, return_deadline
@@ -180,7 +180,7 @@ class CurveRun:
             method=self.method,
             status="complete" if self._complete else "partial",
             message="" if self._complete else self._failure or stopped_because,
-            branches=[self._branch(samples) for samples in branches],
+            branches=[self._branch(stretch) for stretch in self._stretches()],
             extrema=[extremum for found in extrema for extremum in found],
             gaps=list(self._gaps),
             at=[Landing(x, self._landing(branches, x)) for x in self.at],
@@ -192,8 +192,9 @@ class CurveRun:
             request=self._request(),
         )
 
-    def _branch(self, samples: list[Sample]) -> Branch:
-        x, theta_new, anchors, _ = zip(*samples, strict=True)
+    def _branch(self, stretch: Stretch) -> Branch:
+        x, theta_new, own, _, shares = zip(*stretch.samples, strict=True)
+        anchors = Anchors(own, shares, seed=max(0, len(stretch.below) - 1))
         return Branch(self.sweep.abscissa, np.array(x), np.array(theta_new), anchors)
 
     def _landing(self, branches: list[list[Sample]], x: float) -> float | None:

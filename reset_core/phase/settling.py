@@ -33,6 +33,7 @@ VERDICT_STEPS = 400_000  # chaos and drift are not claimed sooner, unless time i
 MOST_STEPS, MOST_SECONDS = 8_000_000, 20.0
 FOREVER = 1e30
 UNBOUNDED = 1e40
+DRIFT_STRETCHES, FAR_DRIFT = 5, 1e9
 CLOSE_RETURN = 0.02
 NEUTRAL_MULTIPLIER = 1e-6
 CHAOTIC_GROWTH = 30.0  # e-folds of a perturbation, in each half of a stretch
@@ -59,7 +60,7 @@ class _Search:
     def __post_init__(self) -> None:
         self.native = self.model.native()
         self.state = np.array(self.model.initial, float)
-        self.widest = np.zeros_like(self.state)
+        self.widest, self.fastest = np.zeros((2, len(self.state)))
         self.natural = np.abs(self.state)
         scale = np.where(self.state == 0, 1.0, np.abs(self.state))
         self.gauge = Gauge(self.state.copy(), scale, 1e-9 * scale, FOREVER)
@@ -76,14 +77,13 @@ class _Search:
             outcome, path = self._follow(self.state, rows)
             self._take_in(path)
             self._check_outcome(outcome)
-            if self.steps > VERDICT_STEPS / 10:
-                self._check_drift()
+            self._check_drift(patient=True)
             if self._rests(path, outcome) or outcome != Outcome.PATH_FULL:
                 continue
             if orbit := self._stable_cycle(path):
                 return orbit, self.natural
             if self.steps > VERDICT_STEPS or self._seconds() > MOST_SECONDS / 3:
-                self._check_drift()
+                self._check_drift(patient=False)
                 self._check_chaos(rows)
             rows = min(2 * rows, LONGEST_STRETCH, len(new_path(len(self.state))))
         raise self._refusal(
@@ -113,7 +113,8 @@ class _Search:
         states[:, (sizes < 1e-14 * sizes.max()) & (self.natural == 0)] = 0.0
         self.state = states[-1].copy()
         self.widest = np.maximum(self.widest, np.ptp(states, axis=0))
-        self.drifts.append(_drift(states))
+        self.fastest = np.fmax(self.fastest, np.abs(rates_of(path)).max(axis=0))
+        self.drifts.append(_drift(states) / max(path[-1, TIME], 1e-300))
         late = path[len(path) // 3 :]
         low, high = states_of(late).min(axis=0), states_of(late).max(axis=0)
         size = np.maximum(np.maximum(-low, high), self.widest)
@@ -139,7 +140,7 @@ class _Search:
         start = max(1.0, *map(abs, self.model.initial))
         stuck = outcome == Outcome.STUCK
         if abs(self.state[largest]) > (1e6 if stuck else UNBOUNDED) * start:
-            raise self._refusal("unbounded", self._unbounded_message(largest))
+            raise self._unbounded(largest)
         if stuck and self.model.jumps:
             raise self._refusal(
                 "nonsmooth", jump_message(f"slides along it at {describe(self.model, self.state)}")
@@ -152,18 +153,20 @@ class _Search:
                 "Check the equations, or start from another state.",
             )
 
-    def _unbounded_message(self, index: int) -> str:
-        return (
+    def _unbounded(self, index: int) -> NoCycleError:
+        return self._refusal(
+            "unbounded",
             f"The variable {self.model.variables[index]} grows without bound (it has reached "
             f"{self.state[index]:.3g}), so there is no cycle. Check the signs and the initial "
-            "state; if it is an angle, use its sine and cosine as variables."
+            "state; if it is an angle, use its sine and cosine as variables.",
         )
 
     def _rests(self, path: Array, outcome: Outcome) -> bool:
         """Raise at a stable equilibrium; leave an unstable one, and return True."""
         size = np.where(self.natural > 0, self.natural, 1.0)
         motion = np.ptp(states_of(path)[len(path) // 2 :], axis=0)
-        if outcome != Outcome.ARRIVED and np.any(motion > 1e-7 * size):
+        slowed = np.max(np.abs(rates_of(path)[-1]) / size) < 1e-3 * np.max(self.fastest / size)
+        if outcome != Outcome.ARRIVED and (np.any(motion > 1e-7 * size) or not slowed):
             return False
         rest = find_equilibrium(self.native, self.state, size)
         found = rest is not None and np.all(np.abs(rest.state - self.state) < 1e-5 * size)
@@ -176,8 +179,8 @@ class _Search:
             self.gauge = Gauge(self.state.copy(), size, size, FOREVER)
             self.nudges, self.elapsed, self.shown = self.nudges + 1, 0.0, []
             return True
-        if np.any(np.abs(rates_of(path)[-1]) * FOREVER > 1e-3 * size) and not found:
-            self._check_drift(stretches=1)
+        if not found and self.drifts[-1].any():
+            raise self._unbounded(int(np.argmax(np.abs(self.drifts[-1]) / size)))
         presets = ", ".join(self.model.presets)
         raise self._refusal(
             "rest",
@@ -208,13 +211,14 @@ class _Search:
                 return orbit
         return None
 
-    def _check_drift(self, stretches: int = 4) -> None:
-        drifts = np.array(self.drifts[-stretches:])
-        steady = np.all(drifts * drifts[-1] > 0, axis=0) & np.all(
-            np.abs(drifts[1:]) > 0.95 * np.abs(drifts[:-1]), axis=0
-        )
-        if len(drifts) == stretches and steady.any():
-            raise self._refusal("unbounded", self._unbounded_message(int(np.argmax(steady))))
+    def _check_drift(self, patient: bool) -> None:
+        """Raise if a variable has kept going one way: very far or, unless `patient`, steadily."""
+        rates = np.array(self.drifts[-DRIFT_STRETCHES:])
+        steady = np.all(np.abs(rates[1:]) > 0.9 * np.abs(rates[:-1]), axis=0) & (not patient)
+        far = np.abs(self.state) > FAR_DRIFT * np.maximum(1, np.abs(self.model.initial))
+        drifting = np.all(np.sign(rates) * np.sign(rates[-1]) > 0, axis=0) & (steady | far)
+        if len(rates) == DRIFT_STRETCHES and drifting.any():
+            raise self._unbounded(int(np.argmax(drifting)))
 
     def _check_chaos(self, rows: int) -> None:
         size = len(self.state)

@@ -17,12 +17,14 @@ class Sample(NamedTuple):
     """A point of a curve. `theta_new` is continuous along one trace, from any whole number.
 
     `turn` marks a located extremum of θ_new against increasing x, whichever way the trace runs.
+    If it `shares`, its earlier anchors are left out, being those of the sample before.
     """
 
     x: float
     theta_new: float
     anchors: Array = NO_ANCHORS
     turn: Literal["max", "min"] | None = None
+    shares: bool = False
 
 
 class Stalled(Exception):

@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reset_core.arrays import Array, IntArray
 from reset_core.numerics.compiling import Record, inlined, kernel, records, subroutine
@@ -24,6 +25,7 @@ LARGEST_JUMP = 3e-6  # at a node; its square is an error
 FASTEST_GROWTH = 5.0
 # Below these parts of the step that the slope allows, the curve cannot be followed.
 SHORTEST_STEP, SHORTEST_STEP_AT_EDGE = math.log(1e-9), math.log(1e-4)
+CRAWLING_STEP, MOST_CRAWLING_STEPS = math.log(1e-3), 1000
 BATCH_POINTS = 16
 BATCH_COST = 200_000  # explicit steps: about a tenth of a second
 IMPLICIT_COST = 15
@@ -52,6 +54,7 @@ CONTROL = np.dtype(
         ("current", "i8"),
         ("fate", "i8"),  # of the last shot
         ("count", "i8"),
+        ("crawled", "i8"),  # consecutive steps shorter than CRAWLING_STEP
         ("polishes", "i8"),  # since the last accepted step
     ],
     align=True,
@@ -65,6 +68,7 @@ class Batch(NamedTuple):
     x: Array
     theta: Array
     ends: IntArray
+    shares: NDArray[np.bool_]  # see `Sample`
     anchors: Array
 
 
@@ -72,7 +76,8 @@ def new_batch(size: int) -> Batch:
     """Allocate a batch for a model with `size` variables."""
     x, theta = np.empty((2, BATCH_POINTS))
     ends = np.zeros(BATCH_POINTS + 1, np.int64)
-    return Batch(records(CONTROL, 1)[0], x, theta, ends, np.empty((3 * MOST_NODES, 1 + size)))
+    shares, anchors = np.zeros(BATCH_POINTS, bool), np.empty((3 * MOST_NODES, 1 + size))
+    return Batch(records(CONTROL, 1)[0], x, theta, ends, shares, anchors)
 
 
 @kernel
@@ -195,7 +200,7 @@ def _shorten(shooter: Shooter, control: Record, move: Move, strain: float) -> bo
     shortfall = control.log_step - _log_natural_step(shooter.shots[move.origin], control.unit)
     if control.fate != Fate.RETURNED.value and control.log_step < math.log(1e-8 * control.unit):
         return shortfall > SHORTEST_STEP_AT_EDGE
-    return shortfall > SHORTEST_STEP
+    return shortfall > SHORTEST_STEP and control.crawled < MOST_CRAWLING_STEPS
 
 
 @inlined
@@ -203,6 +208,8 @@ def _accept(shooter: Shooter, batch: Batch, move: Move, strain: float) -> Event:
     control, old, new = batch.control, shooter.shots[move.origin], shooter.shots[move.target]
     control.previous, control.current, control.polishes = move.origin, move.target, 0
     control.log_taken, control.fraction = move.log_span, move.fraction
+    crawling = move.log_span - _log_natural_step(old, control.unit) < CRAWLING_STEP
+    control.crawled = control.crawled + 1 if crawling else 0
     landed = abs(move.fraction) < 1 or control.sense * (new.x - control.stop) >= 0
     if landed:
         new.x = control.stop
@@ -212,13 +219,15 @@ def _accept(shooter: Shooter, batch: Batch, move: Move, strain: float) -> Event:
         return Event.TURNED
     index, size = control.count, batch.anchors.shape[1] - 1
     batch.x[index], batch.theta[index] = new.x, new.theta
-    for node in range(new.nodes):
-        row = shooter.paths[move.target, shooter.node_rows[move.target, node]]
+    shared = max(0, new.frozen - 1)
+    for node in range(new.nodes - shared):
+        row = shooter.paths[move.target, shooter.node_rows[move.target, shared + node]]
         anchor = batch.anchors[batch.ends[index] + node]
         anchor[0] = row[TIME]
         for i in range(size):
             anchor[1 + i] = row[STATE + i]
-    batch.ends[index + 1], control.count = batch.ends[index] + new.nodes, index + 1
+    batch.ends[index + 1], control.count = batch.ends[index] + new.nodes - shared, index + 1
+    batch.shares[index] = shared > 0
     return Event.LANDED if landed else Event.PAUSED
 
 

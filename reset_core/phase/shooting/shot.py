@@ -7,6 +7,7 @@ u(0) in floating point, so the step is taken further down the orbit, where v has
 each node the orbit is moved along v to where its neighbour predicts it, u + Δx·v. A move along
 v is, to second order, the same as a change of x, and is carried back as one.
 
+Far enough up a cliff's orbit nothing moves at all, so that part is copied, not integrated.
 Steps and tangents can leave the range of a double, so their logarithms are passed around.
 """
 
@@ -19,7 +20,7 @@ import numpy as np
 
 from reset_core.arrays import Array, IntArray
 from reset_core.numerics.compiling import Record, call_native, inlined, records, subroutine
-from reset_core.numerics.flow import Flow
+from reset_core.numerics.flow import Flow, copy
 from reset_core.numerics.integrate import (
     LOG_GAIN,
     PATH_NUMBERS,
@@ -48,7 +49,8 @@ from reset_core.phase.sweep import Sweep
 NEEDS_NODES = math.log(1e-6)
 NODE_GROWTH = math.log(30.0)
 LAST_NODE_MOVE = math.log(1e-5)
-MOST_NODES = 2000
+FROZEN_MOVE = math.log(1e-13)
+MOST_NODES = 5000
 
 BY_PHASE, BY_AMPLITUDE, BY_ANGLE = range(3)
 
@@ -65,6 +67,7 @@ SHOT = np.dtype(
         ("log_across", "f8"),  # of the largest part of v across the flow
         ("rows", "i8"),
         ("nodes", "i8"),
+        ("frozen", "i8"),  # how many of the nodes were copied from the origin
     ],
     align=True,
 )
@@ -140,12 +143,14 @@ def shoot(shooter: Shooter, move: Move) -> Fate:
     """Compute a shot. Its `theta` is lifted to lie within half a turn of its origin's."""
     flow, arrival, duration = shooter.flow, shooter.arrival, shooter.family.duration
     shot, path = shooter.shots[move.target], shooter.paths[move.target]
-    shot.nodes, shot.largest_jump = 0, 0.0
+    shot.nodes, shot.frozen, shot.largest_jump = 0, 0, 0.0
     arrival.theta, arrival.first_look = math.nan, 0.0
     if move.origin >= 0:
         _predict(shooter, move)
     _start(shooter, shot)
-    node = 0
+    if shot.frozen:
+        _resume(shooter, move)
+    node = shot.frozen
     while flow.clock.jumped or node < shot.nodes or flow.clock.driven:
         node_time = math.inf
         if node < shot.nodes:
@@ -197,6 +202,8 @@ def _predict(shooter: Shooter, move: Move) -> None:
         if grown and move.log_span + trough < NEEDS_NODES:
             shooter.node_rows[move.target, shot.nodes] = row
             shot.nodes, trough = shot.nodes + 1, level
+            if move.log_span + peak < FROZEN_MOVE and move.fraction != 0:
+                shot.frozen = shot.nodes
         # Past the largest growth, a node would pin θ_new, which says nothing at an extremum.
         past = move.log_span + peak >= LAST_NODE_MOVE and peak + NODE_GROWTH > origin.log_longest
         if past or shot.nodes == MOST_NODES or peak + 1 > origin.log_longest:
@@ -230,21 +237,41 @@ def _start(shooter: Shooter, shot: Record) -> None:
 
 
 @inlined
+def _resume(shooter: Shooter, move: Move) -> None:
+    """Copy the origin's path up to the last frozen node, and put the flow there."""
+    flow, shot = shooter.flow, shooter.shots[move.target]
+    old, path = shooter.paths[move.origin], shooter.paths[move.target]
+    last, size = shooter.node_rows[move.target, shot.frozen - 1], len(flow.gauge.scale)
+    for row in range(last):
+        copy(old[row], path[row], path.shape[1])
+    copy(old[last, STATE:], flow.state, 2 * size)
+    clock = flow.clock
+    clock.time, clock.log_gain, clock.rows = old[last, TIME], old[last, LOG_GAIN], last
+    clock.driven = clock.time < shooter.family.duration
+    for i in range(size):
+        flow.forcing[size + i] *= math.exp(-clock.log_gain)
+
+
+@inlined
 def _jump_to_node(shooter: Shooter, move: Move, node: int) -> None:
     """Move the state along the tangent until it is level with the predicted node."""
     flow, shot = shooter.flow, shooter.shots[move.target]
     size = len(flow.gauge.scale)
     old = shooter.paths[move.origin, shooter.node_rows[move.target, node]]
     step = move.fraction * math.exp(move.log_span + old[LOG_GAIN])
-    along = length = 0.0
+    along = length = speed = with_flow = 0.0
     for i in range(size):
         tangent = flow.state[size + i] / flow.gauge.scale[i]
+        rate = flow.rates[0, i] / flow.gauge.scale[i]
+        speed, with_flow = speed + rate**2, with_flow + rate * tangent
         miss = (old[STATE + i] - flow.state[i]) + step * old[STATE + size + i]
         along, length = along + tangent * miss / flow.gauge.scale[i], length + tangent**2
     jump = shooter.jumps[node] = along / length
     for i in range(size):
         flow.state[i] += jump * flow.state[size + i]
-    shot.largest_jump = max(shot.largest_jump, abs(jump) * math.sqrt(length))
+    # A jump along the flow only shifts a spike in time, so it counts for less.
+    effect = length - 0.999 * with_flow**2 / (speed + 1e-300)
+    shot.largest_jump = max(shot.largest_jump, abs(jump) * math.sqrt(effect))
     shooter.node_rows[move.target, node] = flow.clock.rows
 
 
@@ -253,17 +280,18 @@ def _carry_back(shooter: Shooter, slot: int) -> None:
     """Close the joints: shift everything before a node as that node's jump implies."""
     shot, path = shooter.shots[slot], shooter.paths[slot]
     size, node = len(shooter.flow.gauge.scale), shot.nodes - 1
-    if node < 0:
+    if node < shot.frozen:
         return
-    shift = 0.0
-    for row in range(shooter.node_rows[slot, node] - 1, -1, -1):
+    shift, first = 0.0, shooter.node_rows[slot, shot.frozen - 1] if shot.frozen else 0
+    for row in range(shooter.node_rows[slot, node] - 1, first - 1, -1):
         if path[row, LOG_GAIN] != path[row + 1, LOG_GAIN]:
             shift *= math.exp(path[row, LOG_GAIN] - path[row + 1, LOG_GAIN])
-        if node >= 0 and row + 1 == shooter.node_rows[slot, node]:
+        if node >= shot.frozen and row + 1 == shooter.node_rows[slot, node]:
             shift, node = shift + shooter.jumps[node], node - 1
         for i in range(size):
             path[row, STATE + i] += shift * path[row, STATE + size + i]
-    shot.x += shift
+    if not shot.frozen:
+        shot.x += shift
 
 
 @inlined

@@ -65,7 +65,7 @@ class ShootingTracer:
         self.shots[0].x = start
         if self._move(Move(-1, 0, 0.0, 0.0), AUDIT_FACTOR) > 1:
             raise Stalled("the first reset does not return to the cycle", at_edge=True)
-        control.current, control.log_step = 0, 0.0
+        control.current, control.log_step, control.crawled = 0, 0.0, 0
         yield [self._sample(0)]
         for stop in stops:
             control.stop, control.sense = stop, math.copysign(1.0, stop - start)
@@ -90,7 +90,12 @@ class ShootingTracer:
                     "ask for a larger one"
                 )
             self.accuracy = max(self.accuracy / min(4 * factor, 100), FINEST_ACCURACY)
-            control.current, control.log_step = control.kept, log_step
+            # The frozen part of an orbit would otherwise keep its old errors.
+            renewal = Move(control.kept, (control.kept + 1) % SCRATCH, 0.0, log_step)
+            self._move(renewal, 1.0)
+            if control.fate == Fate.RETURNED and self.shots[control.kept].nodes:
+                control.kept = renewal.target
+            control.current, control.log_step, control.crawled = control.kept, log_step, 0
         if samples:
             yield samples
         if stalled:
@@ -106,9 +111,10 @@ class ShootingTracer:
             batch.anchors[start:end].copy() if end > start else NO_ANCHORS
             for start, end in itertools.pairwise(ends)
         ]
-        samples = list(map(Sample, batch.x[:count].tolist(), batch.theta[:count].tolist(), anchors))
+        columns = (batch.x.tolist(), batch.theta.tolist(), anchors, batch.shares.tolist())
+        samples = [Sample(x, y, own, None, more) for x, y, own, more in zip(*columns, strict=False)]
         if event == Event.STALLED:
-            return samples, _stalled(fate)
+            return samples, _stalled(fate, self.shooter.flow.model.switch_count > 0)
         if event == Event.TURNED:
             turn = self._locate_turn()
             if turn is None:  # something lies between the two; approach it with shorter steps
@@ -194,9 +200,9 @@ def load_kernels(cycle: Cycle, sweep: Sweep) -> None:
         ShootingTracer(cycle, sweep, LOOSEST_TOLERANCE, deadline=0.0).probe(0.0)
 
 
-def _stalled(fate: Fate) -> Stalled:
-    if fate == Fate.RETURNED:
-        return Stalled("neighbouring orbits differ however short the step, as at a true jump")
+def _stalled(fate: Fate, field_jumps: bool) -> Stalled:
+    if fate == Fate.RETURNED:  # only a field that jumps can make the phase do so
+        return Stalled("neighbouring orbits differ however short the step", at_edge=field_jumps)
     if fate == Fate.TOO_LONG:
         return Stalled("an orbit needs too many steps; try a shorter or weaker stimulus")
     return Stalled("the next reset does not return to the cycle", at_edge=True)
