@@ -174,7 +174,8 @@ def _read_gate(flow: Flow, gates: Gates, gate: int, arrival: Record) -> float:
     distance = 0.0
     for i in range(size):
         offset[i] = flow.state[i] / scale[i] - gates.states[gate, i]
-        distance = max(distance, abs(offset[i]))
+        local = min(1.0, abs(gates.states[gate, i]) + flow.gauge.floor[i] / scale[i])
+        distance = max(distance, abs(offset[i]) / local)
     shift = slope = linear_size = quadratic_size = 0.0
     for i in range(size):
         bend = bend_size = 0.0

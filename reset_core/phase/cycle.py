@@ -143,9 +143,7 @@ def find_cycle(model: Model, *, zero: str | None = None) -> Cycle:
             f"{model.variables[index]} has equal maxima; phase 0 is the one where the other "
             "variables, taken in order, are largest."
         )
-    # Near zero, a variable keeps enough digits for its strongest effect on the phase.
-    strongest = np.abs(adjoint.values(adjoint.values.mesh)).max(axis=0)
-    floor = 1 / np.maximum(strongest, 1 / scale)
+    floor = _floors(states, adjoint, scale)
     gauge = Gauge(states.min(axis=0) + extents / 2, scale, floor, float(loop.period))
     gates = build_gates(loop, adjoint, floor, origin, smooth=not model.piecewise)
     return Cycle(
@@ -169,6 +167,16 @@ def _load_kernels(model: Model) -> None:
     flow = new_flow(model.native(), Gauge(start, ones, ones, 1.0), 1.0)
     integrate(flow, start, (0.0, 0.0), new_path(len(start), 4))
     linearise(flow.model, fit(np.array([0.0, 1.0]), np.tile(start, (1, DEGREE + 1, 1)))(0.0))
+
+
+def _floors(states: Array, adjoint: Adjoint, scale: Array) -> Array:
+    """Near zero, a variable keeps enough digits for its strongest effect on the phase."""
+    strongest = np.abs(adjoint.values(adjoint.values.mesh)).max(axis=0)
+    floor = 1 / np.maximum(strongest, 1 / scale)
+    # One that matters most where it is tiny, like a concentration, acts through its logarithm.
+    one_signed = np.all(states > 0, axis=0) | np.all(states < 0, axis=0)
+    logarithmic = one_signed & (floor < 0.01 * scale)
+    return np.where(logarithmic, np.minimum(floor, np.abs(states).min(axis=0)), floor)
 
 
 def _check_accuracy(model: Model, loop: Loop, adjoint: Adjoint) -> list[str]:
