@@ -232,7 +232,9 @@ def _start(shooter: Shooter, shot: Record) -> None:
         target[i] += a * family.direction[i] + b * family.towards[i]
         target[size + i] += a_rate * family.direction[i] + b_rate * family.towards[i]
     pushed = tangent_length(flow, flow.forcing) * min(family.duration, 0.01 * period)
-    shot.log_start = math.log(tangent_length(flow, flow.state) + pushed + 1e-300)
+    # A long step in x needs no nodes, even if it moves only a variable that is tiny there.
+    least = 1 / family.amplitude if family.varies == BY_AMPLITUDE else 1.0
+    shot.log_start = math.log(max(least, tangent_length(flow, flow.state) + pushed))
     begin(flow, 0.0)
 
 
