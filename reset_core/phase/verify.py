@@ -47,6 +47,8 @@ class Verification:
     def summary(self) -> str:
         """The verdict in words."""
         verdict = f"The solvers {'agree' if self.agree else 'do not agree'}"
+        if "partial" in (self.curve.status, self.other.status):
+            verdict = "The solvers could be compared only in part"
         if self.distance is not None:
             verdict += (
                 f": their largest distance at {self.compared} points is {self.distance:.1e} "
@@ -156,7 +158,8 @@ def _to_branch(branch: Branch, other: Branch, tolerance: float) -> Array:
         return np.empty(0)
     points, line = (branch.x + 1j * branch.theta_new)[known], other.x + 1j * other.theta_new
     # One lift serves the whole branch, so that a turn which only one solver saw shows.
-    points += 1j * round(np.median(np.interp(points.real, other.x, other.theta_new) - points.imag))
+    level = points if on_cliff[known].all() else points[~on_cliff[known]]
+    points += 1j * round(np.median(np.interp(level.real, other.x, other.theta_new) - level.imag))
     starts = np.searchsorted(other.x, points.real - SEARCH_WIDTH * tolerance).clip(1) - 1
     ends = np.searchsorted(other.x, points.real + SEARCH_WIDTH * tolerance) + 1
     return np.array(

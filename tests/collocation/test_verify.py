@@ -7,6 +7,7 @@ import json
 import numpy as np
 import pytest
 
+from reset_core import find_cycle, load_model
 from reset_core.phase.curve import Gap
 from reset_core.phase.runs import amplitude_sweep, direction_sweep, phase_sweep
 from reset_core.phase.verify import CrossCheck, compare, distance, verify
@@ -32,6 +33,7 @@ def test_the_solvers_agree_on_the_papers_fitzhugh_nagumo_curve(checked):
     [
         ("fitzhugh-nagumo", {}, lambda c: amplitude_sweep(c, "x", 0.56, 0.75)),
         ("fitzhugh-nagumo", {}, lambda c: direction_sweep(c, 0.3, 0.05, duration=13.0)),
+        ("fitzhugh-nagumo", {"c": 8.0}, lambda c: phase_sweep(c, "x", 1.0)),  # vertical cliffs
         ("hodgkin-huxley", {}, lambda c: phase_sweep(c, "V", -25.0, duration=1.0)),
         ("morris-lecar-2", {}, lambda c: phase_sweep(c, "V", 20.0)),
         ("sinoatrial", {}, lambda c: amplitude_sweep(c, "V", 0.6, 0.5)),
@@ -43,6 +45,14 @@ def test_the_solvers_agree(cycle_of, name, parameters, make):
     verification = verify(cycle, make(cycle), method="collocation")
     assert verification.agree, verification.summary
     assert verification.distance < 2e-6
+
+
+def test_the_solvers_agree_on_a_field_with_corners(tmp_path):
+    path = tmp_path / "corners.ode"
+    path.write_text("x' = y\ny' = -x + 0.7*y*(1 - 2*abs(x)) + 0.3*max(x - 0.5, 0)\ninit x=1\n")
+    cycle = find_cycle(load_model(path))
+    verification = verify(cycle, amplitude_sweep(cycle, "x", 0.3, 0.4), method="collocation")
+    assert verification.agree, verification.summary
 
 
 def changed(curve, change):

@@ -8,11 +8,12 @@ from __future__ import annotations
 import math
 
 from reset_core.arrays import Array
-from reset_core.numerics.bvp.scheme import DEGREE, DERIVATIVE, ERROR_CONSTANT, NODES, POWERS, STRIDE
+from reset_core.numerics.bvp.scheme import DEGREE, DERIVATIVE, ERROR_PER_KINK, NODES, POWERS, STRIDE
 from reset_core.numerics.compiling import inlined, kernel
 
 GRADING = 0.5  # an interval is at most about this much longer than its neighbour
-MOST_COARSENING, MOST_REFINING = 2.0, 8.0
+MOST_COARSENING, MOST_REFINING = 2.0, 16.0
+SUSPECT_FACTOR = 0.65
 STRETCH_COST = 0.25  # doubling an interval counts as moving a point by this many scales
 
 
@@ -55,8 +56,10 @@ def plan_mesh(
     for j in range(1, count):
         before, after = mesh[j] - mesh[j - 1], mesh[j + 1] - mesh[j]
         width = (before + after) / 2
-        jump = _jump(gauge, points[(j - 1) * STRIDE :], width / before, width / after)
-        factor = (error / (ERROR_CONSTANT * jump + 1e-300)) ** (1 / STRIDE)
+        kink = _kink(gauge, points[(j - 1) * STRIDE :], before, after)
+        factor = (error / (ERROR_PER_KINK * kink * width + 1e-300)) ** (1 / STRIDE)
+        if factor < SUSPECT_FACTOR:  # probably a corner, where refining gains only two orders
+            factor *= (factor / SUSPECT_FACTOR) ** 2
         spacing[j] = min(longest, width * min(MOST_COARSENING, max(1 / MOST_REFINING, factor)))
     spacing[0], spacing[count] = spacing[1], spacing[count - 1]
     for j in range(count):
@@ -71,16 +74,15 @@ def plan_mesh(
 
 
 @inlined
-def _jump(gauge: Array, points: Array, before: float, after: float) -> float:
-    """How the leading coefficient changes between two intervals, brought to one width."""
+def _kink(gauge: Array, points: Array, before: float, after: float) -> float:
+    """The jump of the derivative between the first two intervals, which have these widths.
+
+    Unlike a high derivative, it also shows a corner of the field that no Gauss point sees.
+    """
     largest = 0.0
     for i in range(gauge.shape[1]):
-        left = right = 0.0
-        for node in range(STRIDE):
-            left += POWERS[DEGREE, node] * (points[node, i] - points[STRIDE, i])
-            right += POWERS[DEGREE, node] * (points[STRIDE + node, i] - points[STRIDE, i])
-        jump = abs(right * after**DEGREE - left * before**DEGREE)
-        largest = max(largest, jump / _unit(gauge, points[STRIDE], i))
+        jump = _rise(points[STRIDE:], 0, i) / after - _rise(points, STRIDE, i) / before
+        largest = max(largest, abs(jump) / _unit(gauge, points[STRIDE], i))
     return largest
 
 

@@ -22,14 +22,16 @@ RIGHT_END = lagrange_basis(NODES, np.ones(1))[0]
 
 # Row k gives the coefficient of (s - ½)^k; the centre keeps them well conditioned.
 POWERS = np.ascontiguousarray(np.linalg.inv(polynomial.polyvander(NODES - 0.5, DEGREE)))
-DERIVATIVE = polynomial.polyvander(NODES - 0.5, DEGREE - 1) @ polynomial.polyder(POWERS)
-
-# Inside an interval, the error is this times h^(DEGREE + 1) x^(DEGREE + 1) / DEGREE!.
-ERROR_CONSTANT = float(
-    np.abs(
-        polynomial.polyval(GAUSS_NODES, polynomial.polyint(polynomial.polyfromroots(GAUSS_NODES)))
-    ).max()
+# Row k gives the derivative at node k, and the last row at the interval's right end.
+DERIVATIVE = polynomial.polyvander(np.append(NODES, 1) - 0.5, DEGREE - 1) @ polynomial.polyder(
+    POWERS
 )
+
+# The error's derivative is a multiple of the polynomial that vanishes at the Gauss points. Since
+# DEGREE is odd, that has opposite signs at the two ends, and the solution has a kink at each mesh
+# point. The error inside is this part of the kink, times the interval's width.
+_RATE_ERROR = polynomial.Polynomial.fromroots(GAUSS_NODES)
+ERROR_PER_KINK = float(np.abs(_RATE_ERROR.integ()(GAUSS_NODES)).max() / (2 * _RATE_ERROR(1.0)))
 
 
 def node_times(mesh: Array) -> Array:

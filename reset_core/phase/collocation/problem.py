@@ -49,7 +49,8 @@ class ResetProblem:
         self.direction = np.array(sweep.direction)
         self.gauge = np.array([cycle.gauge.centre, cycle.scales])
         self.units = np.ones(10)
-        self.units[[PERIOD, PERIOD_U, EXPONENT]] = cycle.period, cycle.period, 1 / cycle.period
+        self.units[[PERIOD, PERIOD_U]] = cycle.period
+        self.units[EXPONENT] = 1e3 / cycle.period  # v_g's error counts only times η
         self.units[AMPLITUDE] = abs(sweep.amplitude) or 1.0
 
         longest = LONGEST_INTERVAL * cycle.period

@@ -33,14 +33,14 @@ from reset_core.phase.tracing import LONGEST_STEP
 LEADING = {"theta_old": THETA, "amplitude": AMPLITUDE, "angle": ANGLE}
 
 # Of the tolerance. Mesh points, where the phases are read, are far better than those between.
-MESH_SHARE, NEWTON_SHARE, STOP_SHARE, ISOCHRON_SHARE = 0.3, 0.05, 0.2, 0.1
+MESH_SHARE, NEWTON_SHARE, STOP_SHARE, ISOCHRON_SHARE = 0.15, 0.05, 0.2, 0.1
 FINEST_MESH, FINEST_NEWTON = 1e-13, 1e-12
 SPARE_ETA = 0.25  # k is lowered if η would still be below this part of its bound
 
 HOMOTOPY_STEP, HOMOTOPY_TOLERANCE = 0.1, 1e-5
 OTHER_STARTS = (0.0, 0.125, -0.125, 0.5)  # old phases for the homotopy, from the wanted one
 # A homotopy that takes more than any of these is taken to be meeting a phaseless point.
-HOMOTOPY_STEPS, HOMOTOPY_TURNS, HOMOTOPY_PERIODS, HOMOTOPY_FOLDS = 500, 3.0, 12, 20
+HOMOTOPY_STEPS, HOMOTOPY_TURNS, HOMOTOPY_PERIODS, HOMOTOPY_FOLDS = 200, 3.0, 12, 20
 
 
 class NoReturn(ContinuationError):

@@ -1,8 +1,8 @@
 """Follows a curve by collocation: locates extrema, and audits the accuracy as it goes.
 
-One point of each batch, each extremum and each stop is solved again with halved meshes and a
-larger k. If the two differ by too much, the batch is thrown away and done again within tighter
-limits. The differences that remain give the error estimate.
+The most suspect point of each batch, each extremum and each stop is solved again with halved
+meshes and a larger k. If the two differ by too much, the batch is thrown away and done again
+within tighter limits. The differences that remain give the error estimate.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ from reset_core.phase.collocation.problem import (
     ETA_SQUARED,
     NU,
     PERIOD,
+    PERIOD_U,
     THETA,
     U_ON,
     K,
@@ -31,7 +32,15 @@ from reset_core.phase.collocation.problem import (
     U,
     new_phase,
 )
-from reset_core.phase.collocation.run import LEADING, NoReturn, Run, limits_for, reach, reset_at
+from reset_core.phase.collocation.run import (
+    ISOCHRON_SHARE,
+    LEADING,
+    NoReturn,
+    Run,
+    limits_for,
+    reach,
+    reset_at,
+)
 from reset_core.phase.cycle import Cycle
 from reset_core.phase.sweep import Sweep
 from reset_core.phase.tracing import LONGEST_STEP, NO_ANCHORS, Sample, Stalled
@@ -123,8 +132,17 @@ class CollocationTracer:
             samples.append(self._audited(solution) if landed else self._sample(solution))
             solutions.append(solution)
         if len(solutions) > 2 or not landed:
-            self._audited(max(solutions, key=lambda found: found.parameters[ETA_SQUARED]))
+            self._audited(max(solutions, key=self._suspicion))
         return solution, samples
+
+    def _suspicion(self, solution: Solution) -> float:
+        """A rough error, from η and from how far the meshes have moved the two periods."""
+        parameters, period = solution.parameters, self.problem.cycle.period
+        drift = parameters[K] * abs(parameters[PERIOD] - period) + abs(
+            parameters[PERIOD_U] - period
+        )
+        nearness = parameters[ETA_SQUARED] / self.run.limits.eta_max**2
+        return float(drift / period + ISOCHRON_SHARE * self.aim * nearness)
 
     def _turn(self, step: Step, kind: Literal["max", "min"]) -> Sample:
         """Find the zero of dν within a step, by the Illinois method."""
