@@ -23,10 +23,10 @@
   }
 
   function pinnedCurves(name) {
-    return lab.pins.comparable().flatMap(({ picture, colour, uid }) => {
+    return lab.pins.comparable().flatMap(({ picture, colour, uid, name: label }) => {
       const curve = picture.figures[name]?.data.find((trace) => trace.uid === "curve");
       const line = { color: colour, width: 0.75 * curve?.line.width };
-      return curve ? [{ ...curve, uid, line }] : [];
+      return curve ? [{ ...curve, uid, name: label, line }] : [];
     });
   }
 
@@ -64,9 +64,18 @@
     lab.on(`option:${id}`, () => lab.views.touch([id]));
   }
 
+  // The usual titles and help speak of the old phase, and other curves have their own.
+  function retitle() {
+    for (const text of lab.all("[data-otherwise]")) {
+      text.dataset.usual ??= text.textContent;
+      text.textContent = text.dataset[lab.scene.portrait.abscissa === "theta_old" ? "usual" : "otherwise"];
+    }
+  }
+
   const ids = Object.keys(RANKS);
   lab.on("start", () => ids.forEach(define));
   lab.on("scene", () => {
+    retitle();
     lab.views.touch(["ptc", "prc"]);
     lab.views.touch(["torus"], { streaming: !lab.scene.final });
   });

@@ -97,6 +97,8 @@
     const help = document.getElementById(`${ID}-help`);
     help.dataset.planar ??= help.textContent;
     help.textContent = isPlanar() ? help.dataset.planar : label() || PROJECTION;
+    help.classList.toggle("caption", !isPlanar());
+    menu().disabled = lab.plane.axes().length > 2;
     for (const option of menu().options) {
       option.dataset.planar ??= option.text;
       option.text = isPlanar() ? option.dataset.planar : option.value === "0" ? "No slice" : "Slice";

@@ -17,12 +17,13 @@
     const { model, view, projection } = scene.glplot.cameraParams;
     const width = size.w * (domain.x[1] - domain.x[0]);
     const height = size.h * (domain.y[1] - domain.y[0]);
-    const columns = [0, 1, 2, 3].flatMap((i) => {
+    const matrix = [0, 1, 2, 3].flatMap((i) => {
       const unit = [0, 1, 2, 3].map((j) => (i === j ? (scene.dataScale[i] ?? 1) : 0));
       return times(projection, times(view, times(model, unit)));
     });
+    const row = (i, x, y, z) => matrix[i] * x + matrix[4 + i] * y + matrix[8 + i] * z + matrix[12 + i];
     return (x, y, z) => {
-      const [across, up, , depth] = times(columns, [x, y, z, 1]);
+      const [across, up, depth] = [row(0, x, y, z), row(1, x, y, z), row(3, x, y, z)];
       return [size.l + (width * (1 + across / depth)) / 2, size.t + (height * (1 - up / depth)) / 2];
     };
   }
@@ -55,10 +56,13 @@
     return pixels.map(step).join("");
   }
 
-  function arrowhead([tail, tip], scale) {
-    const shaft = Math.hypot(tip[0] - tail[0], tip[1] - tail[1]);
-    const length = Math.min(ARROWHEAD.length * scale, shaft / 2);
-    const back = Math.atan2(tail[1] - tip[1], tail[0] - tip[0]);
+  // The head stops short of the dot that it points to.
+  function arrowhead([tail, end], scale) {
+    const spared = (RADIUS.dot + 1) * scale;
+    const shaft = Math.hypot(end[0] - tail[0], end[1] - tail[1]) - 2 * spared;
+    const length = Math.max(0, Math.min(ARROWHEAD.length * scale, shaft));
+    const back = Math.atan2(tail[1] - end[1], tail[0] - end[0]);
+    const tip = [end[0] + spared * Math.cos(back), end[1] + spared * Math.sin(back)];
     const barb = (turn) => [tip[0] + length * Math.cos(back + turn), tip[1] + length * Math.sin(back + turn)];
     return polyline([barb(ARROWHEAD.spread), tip, barb(-ARROWHEAD.spread)]);
   }

@@ -18,6 +18,9 @@
     return [`A = ${mine.get("amplitude")}`, ...differences].join(", ");
   }
 
+  // Plotly would read the user's text as markup.
+  const plainName = ({ picture }) => lab.make("span", {}, describe(picture.query)).innerHTML;
+
   function entry(pin) {
     const hidden = pin.picture.portrait && !isComparable(pin) ? "not drawn on these axes" : "";
     const remark = pin.picture.news || (pin.picture.facts.includes("partial curve") ? "partial" : hidden);
@@ -72,7 +75,7 @@
   lab.on("scene", show);
 
   lab.pins = {
-    comparable: () => pins.filter(isComparable),
+    comparable: () => pins.filter(isComparable).map((pin) => ({ ...pin, name: plainName(pin) })),
     open,
     queries: () => pins.map(({ picture }) => picture.query),
   };

@@ -64,17 +64,18 @@
   function spaceLayout(shown) {
     const { GRID, MUTED } = lab.colours;
     const axis = (position) => ({
-      title: { text: lab.scene.portrait.labels[position] },
+      title: { text: lab.scene.portrait.labels[position], font: { size: 14 } },
       gridcolor: GRID,
       linecolor: MUTED,
       showline: true,
       showspikes: false,
       zeroline: false,
+      tickfont: { size: 11 },
       nticks: 4,
     });
     const [xaxis, yaxis, zaxis] = shown.map(axis);
-    const camera = { eye: { x: 1.1, y: -1.6, z: 0.6 }, center: { z: -0.2 } };
-    const scene = { xaxis, yaxis, zaxis, camera, aspectmode: "cube" };
+    const camera = { eye: { x: 1, y: -1.9, z: 0.6 }, center: { z: -0.25 } };
+    const scene = { xaxis, yaxis, zaxis, camera, aspectratio: { x: 1.5, y: 1.1, z: 0.9 } };
     return { scene, margin: { l: 0, r: 0, t: 0, b: 0 } };
   }
 

@@ -53,7 +53,7 @@
     scrubber.disabled = lab.element("PLAY").disabled = !selected;
     scrubber.setAttribute("aria-valuetext", read.flat().join(" "));
     if (selected) Object.assign(scrubber, { max: track().length.at(-1), value: track().length[index] });
-    linked.forEach((view) => view.changed || lab.overlay.draw(view));
+    linked.forEach((view) => view.urgent || lab.overlay.draw(view));
     lab.emit("selected");
   }
 

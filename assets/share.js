@@ -54,6 +54,7 @@
     data.push(...(view.marks?.() ?? []).filter(({ behind }) => !behind).map(lab.overlay.traceOf));
     layout.paper_bgcolor = getComputedStyle(view.holder.closest(".card")).backgroundColor;
     layout.font.size *= IMAGE.type;
+    layout.showlegend ||= data.some(({ uid }) => uid?.startsWith("pin-"));
     if (view.caption?.()) {
       layout.title = { text: view.caption(), font: { size: 14 }, y: 0.98 };
       layout.margin.t += IMAGE.captionHeight;

@@ -11,6 +11,7 @@
   const NO_WEBGL = "This view needs WebGL, which this browser does not offer. The others work.";
   const CONFIG = { doubleClick: "autosize", displayModeBar: "hover", showTips: false, responsive: false };
   const TOOLS = { flat: ["zoom2d", "pan2d", "autoScale2d"], space: ["resetCameraDefault3d"] };
+  const BY_TOUCH = window.matchMedia("(pointer: coarse)");
 
   const views = new Map();
   let painting = false;
@@ -124,6 +125,7 @@
     const { clientWidth: width, clientHeight: height } = view.holder;
     const layout = { ...figure.layout, width, height, hovermode: false };
     if (inSpace) layout.scene.hovermode = false;
+    else if (BY_TOUCH.matches) layout.dragmode = false; // a swipe must scroll the page
     const config = { ...lab.graphConfig, ...CONFIG, modeBarButtons: [TOOLS[inSpace ? "space" : "flat"]] };
     const [first, outdated] = [!view.plot.data, view.isOutdated()];
     await Plotly.react(view.plot, figure.data, layout, config);

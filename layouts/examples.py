@@ -58,7 +58,7 @@ EXAMPLES = {
         "makes the maximum at 0.62. Drag a box round the equilibrium to see the folds.",
     ),
     "figure-5": Example(
-        "Fig. 5 · FitzHugh–Nagumo: against amplitude",
+        "Fig. 5 · FitzHugh–Nagumo: ever harder",
         f"{_NERVE}&kind=amplitude&phase=0.56&amplitude=0.75&view.touch=0.63&view.point=0.3",
         "The old phase stays at 0.56 while the kick grows, so the resets lie on a straight line. "
         "Where that line passes through a tight bundle of isochrons, a slightly stronger kick "
@@ -68,7 +68,7 @@ EXAMPLES = {
         "Fig. 6 · A heart cell's broken-looking PTC",
         f"{_HEART}&view.point=0.39",
         "A pacemaker cell with seven variables gets a 20 ms pulse of current. Near old phase 0.405 "
-        "the pulse begins to fire the cell, and measurements show a jump there. Continuation finds "
+        "the pulse begins to fire the cell, and the PTC seems to jump. Continuation finds "
         "no jump, only a very steep cliff: on the torus the curve closes.",
     ),
     "figure-7": Example(
@@ -76,7 +76,7 @@ EXAMPLES = {
         f"{_HEART}&view.ptc=arclength&view.point=0.4049084,0.2",
         "Against the distance along the curve, the cliff becomes two plain slopes with one minimum "
         "between them; choose Lifted to see it against the old phase. Walk down it with the arrow "
-        "keys. The old phase stands still, yet the cell hesitates ever longer before it fires.",
+        "keys. The old phase stands still, yet the time trace changes and the next beat slips.",
     ),
     "weak-to-strong": Example(
         "Weak to strong resetting",

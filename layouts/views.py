@@ -6,6 +6,8 @@ streamed batch through Dash's store, and cannot say when a figure is on the scre
 
 from __future__ import annotations
 
+from typing import Any
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -23,13 +25,16 @@ TITLES = VIEW_TITLES | {
 HELP = {
     "phase-plane": "All states on one coloured line, an isochron, end up beating in step.",
     "torus": "Phases wrap round: old ones about the ring, new ones through the hole.",
-    "ptc": "Phase transition: where in its cycle the oscillator is put. Dashed: no change.",
+    "ptc": "Phase transition: where in its cycle a reset puts the oscillator. Dashed: no reset.",
     "prc": "Phase response: above 0 the next beats come early, below 0 late.",
     "trace": "The lag that remains is the phase shift.",
     "method-run": "Each point of this curve is one solution of the boundary value problem.",
     "method-plane": "The reset orbit u must end on the straight isochron at the head of g.",
     "method-time": "Both run along the cycle to phase 0: w from the new phase, wᵤ from the old.",
 }
+# In place of those, when it is the amplitude or the direction that varies.
+OTHER_TITLES = {"ptc": "New phase", "prc": "Phase shift"}
+OTHER_HELP = {"torus": "What varies runs once about the ring, and the new phase through the hole."}
 KEYED = ("phase-plane", "trace", "method-plane", "method-time")
 ISOCHRON_COUNTS = {"0": "No isochrons", **{str(n): f"{n} isochrons" for n in (10, 20, 50, 100)}}
 PTC_VARIANTS = {"wrapped": "Wrapped", "lifted": "Lifted", "arclength": "Arclength"}
@@ -81,14 +86,18 @@ def _view(name: str, *tools: Component) -> Component:
     described = attributes(aria_label=TITLES[name], aria_describedby=f"{name}-help")
     return html.Section(
         [
-            html.Header([html.H2(TITLES[name]), *tools, enlarge]),
-            html.P(HELP[name], className="help", id=f"{name}-help"),
+            html.Header([html.H2(TITLES[name], **_otherwise(OTHER_TITLES, name)), *tools, enlarge]),
+            html.P(HELP[name], className="help", id=f"{name}-help", **_otherwise(OTHER_HELP, name)),
             html.Div(id=name, className="graph", role="figure", **described),
             html.Ul(className="key") if name in KEYED else None,
         ],
         className="card view",
         **attributes(data_view=name),
     )
+
+
+def _otherwise(texts: dict[str, str], name: str) -> dict[str, Any]:
+    return attributes(data_otherwise=texts[name]) if name in texts else {}
 
 
 def _results() -> Component:

@@ -59,6 +59,7 @@ from reset_core.plots.units import MODEL_UNITS, Unit
 BATCH_SECONDS = 0.05
 CYCLES_KEPT = 32
 PORTRAIT_POINTS = 201
+PORTRAIT_HALVINGS, LONGEST_CHORD = 6, 0.04  # the chord is in sizes of the cycle
 QUICK_SLICE_SECONDS = 0.7  # the next grid takes three times as long, and cannot be interrupted
 
 # Yields events, and returns a result's value with the reason why it is partial, if it is.
@@ -287,4 +288,18 @@ def _portrait(cycle: Cycle, sweep: Sweep, unit: Unit, *abscissae: Array) -> Port
     x = np.linspace(0, sweep.end, PORTRAIT_POINTS)
     if sweep.abscissa == "theta_old":
         x = np.unique(np.concatenate([x, cycle.phases, *abscissae]))
-    return cycle_portrait(cycle).with_resets(Resets(sweep, x, reset_states(cycle, sweep, x)), unit)
+    return cycle_portrait(cycle).with_resets(_smooth_resets(cycle, sweep, x), unit)
+
+
+def _smooth_resets(cycle: Cycle, sweep: Sweep, x: Array) -> Resets:
+    """Halve long chords: a pulse can fire a spike at one phase and not at the next."""
+    states = reset_states(cycle, sweep, x)
+    for _ in range(PORTRAIT_HALVINGS):
+        chords = np.abs(np.diff(states, axis=0) / cycle.scales).max(axis=1)
+        long = np.flatnonzero(chords > LONGEST_CHORD)
+        if not 0 < len(long) <= PORTRAIT_POINTS:
+            break
+        middles = (x[long] + x[long + 1]) / 2
+        states = np.insert(states, long + 1, reset_states(cycle, sweep, middles), axis=0)
+        x = np.insert(x, long + 1, middles)
+    return Resets(sweep, x, states)

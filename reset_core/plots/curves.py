@@ -24,6 +24,7 @@ Piece = tuple[Array, Array]  # abscissae and lifted new phases of a continuous s
 Span = tuple[float, float]
 
 NEW_PHASE = "new phase θ<sub>new</sub>"
+LIFTED_PHASE = "lifted θ<sub>new</sub>"
 OLD_PHASE = "old phase θ<sub>old</sub>"
 
 
@@ -141,7 +142,7 @@ def _figures(sweep: Sweep, pieces: Sequence[Piece], unit: Unit) -> dict[str, Fig
 
     return {
         "ptc": flat("ptc", NEW_PHASE, range=[0, 1]),
-        "ptc/lifted": flat("ptc/lifted", f"{NEW_PHASE}, lifted"),
+        "ptc/lifted": flat("ptc/lifted", LIFTED_PHASE),
         "prc": flat("prc", "phase shift Δθ", range=[-0.5, 0.5]),
         "torus": torus_figure(traces["torus"]),
         "torus/prc": torus_figure(traces["torus/prc"]),
@@ -168,7 +169,7 @@ def _against_arclength(curve: Curve) -> Figure:
         [_curve_line() | _joined(lines), _extremum_markers(curve.extrema, places, heights)],
         revision=f"arclength {curve.sweep.abscissa}",
         xaxis=style.axis("arclength L"),
-        yaxis=style.axis(f"{NEW_PHASE}, lifted"),
+        yaxis=style.axis(LIFTED_PHASE),
         **_shading(breaks if curve.gaps else []),
     )
 

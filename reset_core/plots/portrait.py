@@ -14,7 +14,7 @@ from reset_core.plots.units import MODEL_UNITS, Unit
 if TYPE_CHECKING:
     from reset_core.phase.cycle import Cycle
 
-UNSEEN_DISTANCE = 0.006  # in sizes of the cycle
+UNSEEN_DISTANCE = 0.003  # in sizes of the cycle
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def orbit_portrait(cycle: Cycle, old_phase: float, times: Array, states: Array) 
     from scipy.spatial import KDTree  # slow to import, and only workers come here
 
     knots = np.arange(len(cycle.phases))
-    phases = np.interp(np.linspace(0, knots[-1], 4 * len(knots)), knots, cycle.phases)
+    phases = np.interp(np.linspace(0, knots[-1], 8 * len(knots)), knots, cycle.phases)
     outline = KDTree(cycle.state(phases) / cycle.scales)
     scaled = np.nan_to_num(states / cycle.scales)
     far = np.flatnonzero(np.isinf(outline.query(scaled, distance_upper_bound=UNSEEN_DISTANCE)[0]))

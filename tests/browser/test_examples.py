@@ -70,6 +70,7 @@ def test_the_sinoatrial_cliff_can_be_walked_and_its_orbits_differ(opened):
     lab = opened
     choose(lab, "figure-6")
     assert {"type 1", "1 maximum", "1 minimum"} < lab.facts()
+    assert abs(np.diff(lab.plotted("phase-plane", "perturbed")[0])).max() < 5  # mV
     choose(lab, "figure-7")
     assert lab.plotted("ptc", "extrema")[1] == pytest.approx([0.347, -0.518], abs=2e-3)
     assert lab.page.text_content("#ptc .xtitle") == "arclength L"

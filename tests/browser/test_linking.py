@@ -119,7 +119,8 @@ def test_an_extremum_shows_its_isochron_and_zooming_refines_them(flat_lab, winfr
     lab.drag(lab.pixel("phase-plane", -0.4, 0.2), lab.pixel("phase-plane", 0.4, -0.2))
     lab.wait_for("Math.min(...lab.isochrons.shown()?.layers[5].columns[1] ?? [-9]) > -0.9")
     fine = lab.plotted("phase-plane", "isochron-5")
-    assert np.sum(np.hypot(*fine) < 0.2) > 1.3 * np.sum(np.hypot(*coarse) < 0.2)
+    assert np.sum(np.hypot(*fine) < 0.2) > np.sum(np.hypot(*coarse) < 0.2)
+    assert winfree_error(0.25, *(values[np.hypot(*fine) > 0.05] for values in fine)) < 1e-4
     zoom = lab.evaluate("phase-plane", "plot.layout.xaxis.range")
     lab.drag(lab.pixel("ptc", 0.3, 0.9), lab.pixel("ptc", 0.7, 0.1))
     lab.type("amplitude", "1.5")
