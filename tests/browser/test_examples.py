@@ -89,7 +89,8 @@ def test_the_sinoatrial_cliff_can_be_walked_and_its_orbits_differ(opened):
 
 
 def test_weak_to_strong_plays_through_the_change_of_winding(opened):
-    choose(opened, "weak-to-strong")
+    opened.page.select_option("#examples", "weak-to-strong")
+    opened.wait_for("lab.scene.query.includes('omega=0')")
     for fact, holds in (("type 1", "< 1"), ("type 0", "> 1")):
         opened.wait_for(
             f"lab.job.result()?.facts.includes('{fact}')"
