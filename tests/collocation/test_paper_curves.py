@@ -96,6 +96,14 @@ def test_a_cliff_too_steep_for_floats_is_followed_and_its_orbits_can_be_drawn(cy
         assert abs(wrapped(arrival - times[-1] / cycle.period - branch.theta_new[index])) < 1e-3
 
 
+def test_a_bursters_phase_is_right_although_its_isochron_grazes_the_cycle(cycle_of):
+    cycle = cycle_of("hindmarsh-rose")
+    sweep = phase_sweep(cycle, "x", 0.02)
+    *_, last = CollocationTracer(cycle, sweep, 1e-6, 1e5).trace(0.8, [0.9])  # w gains a period
+    expected = ptc(cycle, "x", 0.02, at=[0.9]).at[0].theta_new
+    assert abs(wrapped(last[-1].theta_new - expected)) < 2e-6
+
+
 def test_the_default_solver_and_the_snapshots_load_no_collocation_kernels():
     code = (
         "import sys, reset_core.phase.collocation.snapshots; assert 'numba' not in sys.modules;"

@@ -20,6 +20,7 @@ import numpy as np
 from reset_core.arrays import Array, ComplexArray
 from reset_core.numerics.bvp.condensation import Kind
 from reset_core.numerics.bvp.problem import Equation
+from reset_core.numerics.integrate import linearise
 from reset_core.phase.cycle import Cycle
 from reset_core.phase.sweep import Sweep
 
@@ -30,6 +31,7 @@ ALWAYS_FREE = (NU, PERIOD, EXPONENT, ETA_SQUARED, PERIOD_U)
 
 ORBIT_WEIGHT = 3e-3  # without u in the arclength, a run would stop at the first hairpin
 LONGEST_INTERVAL = 0.25  # in periods: near an equilibrium, errors look smaller than they are
+GRAZING = 0.1  # the sine of an angle
 
 
 class Reset(NamedTuple):
@@ -45,7 +47,7 @@ class ResetProblem:
 
     def __init__(self, cycle: Cycle, sweep: Sweep) -> None:
         self.cycle, self.sweep, self.radii = cycle, sweep, cycle.scales / 2
-        self.gamma_0, self.v_0 = cycle.state(0.0), cycle.adjoint(0.0)
+        self.gamma_0, self.v_0 = cycle.state(0.0), _section_normal(cycle)
         self.direction = np.array(sweep.direction)
         self.gauge = np.array([cycle.gauge.centre, cycle.scales])
         self.units = np.ones(10)
@@ -111,6 +113,17 @@ class ResetProblem:
 def new_phase(parameters: Array) -> float:
     """θ_new, lifted."""
     return float(1 - parameters[NU] + parameters[TURNS])
+
+
+def _section_normal(cycle: Cycle) -> Array:
+    """v_0: the normal of γ_0's isochron, or of the flow if that isochron grazes the cycle.
+
+    A grazing plane cuts the cycle again just beside γ_0, and w could end there instead.
+    """
+    normal = cycle.adjoint(0.0) * cycle.scales
+    flow = linearise(cycle.model.native(), cycle.state(0.0))[0] / cycle.scales
+    grazes = normal @ flow < GRAZING * np.linalg.norm(normal) * np.linalg.norm(flow)
+    return (flow if grazes else normal) / cycle.scales
 
 
 def _dot(one: ComplexArray, other: ComplexArray | Array) -> ComplexArray:

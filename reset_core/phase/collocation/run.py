@@ -21,11 +21,13 @@ from reset_core.phase.collocation.problem import (
     NU,
     PERIOD,
     THETA,
+    W_U,
     G,
     K,
     Reset,
     ResetProblem,
     U,
+    W,
     new_phase,
 )
 from reset_core.phase.tracing import LONGEST_STEP
@@ -35,6 +37,7 @@ LEADING = {"theta_old": THETA, "amplitude": AMPLITUDE, "angle": ANGLE}
 # Of the tolerance. Mesh points, where the phases are read, are far better than those between.
 MESH_SHARE, NEWTON_SHARE, STOP_SHARE, ISOCHRON_SHARE = 0.15, 0.05, 0.2, 0.1
 FINEST_MESH, FINEST_NEWTON = 1e-13, 1e-12
+LARGEST_MISS = 1e3  # times the meshes' error
 SPARE_ETA = 0.25  # k is lowered if η would still be below this part of its bound
 
 HOMOTOPY_STEP, HOMOTOPY_TOLERANCE = 0.1, 1e-5
@@ -86,6 +89,7 @@ class Run:
         solution = self.continuation.start(guess, sense)
         while self._too_far(solution):
             solution = self.continuation.start(self._lengthened(solution, solution), sense)
+        self._check_arcs(solution)
         return solution
 
     def step(self, origin: Solution, stop: float) -> Step:
@@ -95,7 +99,9 @@ class Run:
         while True:
             step = self.continuation.step(origin, stop)
             if not self._too_far(step.end):
+                self._check_arcs(step.end)
                 return step
+            self.continuation.reach /= 2  # the linear isochron may cut the cycle again nearby
             origin = self.continuation.settle(self._lengthened(origin, step.end))
 
     def follow(self, solution: Solution, stop: float) -> Iterator[Solution]:
@@ -119,6 +125,13 @@ class Run:
     def tighten(self, limits: Limits) -> None:
         """Use other limits from now on."""
         self.limits, self.continuation.accuracy = limits, limits.accuracy
+
+    def _check_arcs(self, solution: Solution) -> None:
+        """The conditions let w and w_u end anywhere on a plane, but only γ_0 gives the phase."""
+        ends = np.array([solution.segments[arc].points[-1] for arc in (W, W_U)])
+        miss = np.abs((ends - self.problem.gamma_0) / self.problem.radii).max()
+        if miss > max(LARGEST_MISS * self.limits.accuracy.mesh, 1e-5):
+            raise ContinuationError("the arcs that measure the phases no longer end at phase 0")
 
     def _too_far(self, solution: Solution) -> bool:
         return bool(solution.parameters[ETA_SQUARED] > self.limits.eta_max**2)
