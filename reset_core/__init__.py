@@ -21,16 +21,28 @@ if TYPE_CHECKING:
     from reset_core.models import load_model as load_model
     from reset_core.models import parse_model as parse_model
     from reset_core.phase.calls import amplitude_response as amplitude_response
+    from reset_core.phase.calls import critical_amplitudes as critical_amplitudes
     from reset_core.phase.calls import direction_response as direction_response
     from reset_core.phase.calls import isochrons as isochrons
     from reset_core.phase.calls import phase_slice as phase_slice
     from reset_core.phase.calls import ptc as ptc
+    from reset_core.phase.calls import surface as surface
     from reset_core.phase.cycle import find_cycle as find_cycle
+    from reset_core.phase.linear import infinitesimal_prc as infinitesimal_prc
 
 _EXPORTS = {
     "errors": ["InputError", "ModelError", "NoCycleError", "ResetError"],
     "models": ["load_model", "parse_model"],
-    "phase.calls": ["amplitude_response", "direction_response", "isochrons", "phase_slice", "ptc"],
+    "phase.calls": [
+        "amplitude_response",
+        "critical_amplitudes",
+        "direction_response",
+        "isochrons",
+        "phase_slice",
+        "ptc",
+        "surface",
+    ],
+    "phase.linear": ["infinitesimal_prc"],
     "phase.cycle": ["find_cycle"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

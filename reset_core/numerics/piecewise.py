@@ -30,6 +30,19 @@ class Piecewise(NamedTuple):
         _interpolate_all(self, flat, values)
         return values.reshape(*np.shape(places), values.shape[1])
 
+    def integral(self, places: Array) -> Array:
+        """An antiderivative at `places`, which grows by the same amount in each period."""
+        lengths = np.diff(self.mesh)
+        pieces = chebyshev.chebint(self.coefficients, lbnd=-1, axis=1) * lengths[:, None, None] / 2
+        totals = np.cumsum(pieces.sum(axis=1), axis=0)
+        laps, inside = np.divmod(places + self.origin, 1.0)
+        piece = np.minimum(np.searchsorted(self.mesh, inside, side="right"), len(lengths)) - 1
+        basis = chebyshev.chebvander(
+            2 * (inside - self.mesh[piece]) / lengths[piece] - 1, DEGREE + 1
+        )
+        beyond = np.einsum("...k,...kn->...n", basis - 1, pieces[piece])
+        return laps[..., None] * totals[-1] + totals[piece] + beyond
+
 
 def sample_places(mesh: Array) -> Array:
     """Where `fit` needs values: one row for each piece."""

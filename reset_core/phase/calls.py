@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
+from reset_core.phase.critical.results import CriticalAmplitudes, Surface
+from reset_core.phase.critical.search import MOST_TANGENCIES, CriticalRun
+from reset_core.phase.critical.surface import DEFAULT_AMPLITUDES, SurfaceRun
 from reset_core.phase.curve import Curve, Method
 from reset_core.phase.cycle import Cycle
 from reset_core.phase.isochrons.results import Isochrons, PhaseSlice
@@ -98,3 +102,40 @@ def phase_slice(
 ) -> PhaseSlice:
     """The asymptotic phase on a grid in a `plane` of two variables, through γ(`phase`)."""
     return list(SliceRun(cycle, phase, plane, window))[-1]
+
+
+def critical_amplitudes(
+    cycle: Cycle,
+    direction: Direction,
+    to: float,
+    *,
+    duration: float = 0.0,
+    tangencies: int = MOST_TANGENCIES,
+    tol: float = DEFAULT_TOLERANCE,
+) -> CriticalAmplitudes:
+    """The amplitudes up to `to` at which extrema are born or merge, or the phaseless set is hit.
+
+    Births and deaths of extrema can accumulate without end, so at most `tangencies` are found.
+    """
+    return _finished(
+        CriticalRun(cycle, direction, to, duration=duration, tangencies=tangencies, tol=tol)
+    )
+
+
+def surface(
+    cycle: Cycle,
+    direction: Direction,
+    to: float,
+    *,
+    duration: float = 0.0,
+    count: int = DEFAULT_AMPLITUDES,
+    tol: float = DEFAULT_TOLERANCE,
+) -> Surface:
+    """The PTCs of `count` amplitudes from 0 to `to`, and of more near the critical ones."""
+    return _finished(SurfaceRun(cycle, direction, to, duration=duration, count=count, tol=tol))
+
+
+def _finished(run: Any) -> Any:
+    for _ in run:
+        pass
+    return run.result()

@@ -28,14 +28,14 @@ class Orbit(NamedTuple):
     states: Array
 
 
-def reset_states(cycle: Cycle, sweep: Sweep, x: Array) -> Array:
+def reset_states(cycle: Cycle, sweep: Sweep, x: Array, tolerance: float = 1e-9) -> Array:
     """The states at the end of the stimulus, for each abscissa; NaN if a pulse blows up."""
     places = np.asarray(x, float).tolist()
     states = cycle.state(np.array([sweep.old_phase(place) for place in places]))
     stimuli = np.array([sweep.stimulus(place) for place in places]).reshape(states.shape)
     if sweep.duration == 0:
         return states + stimuli
-    flow, path = cycle.flow(1e-9), new_path(states.shape[1])
+    flow, path = cycle.flow(tolerance), new_path(states.shape[1])
     for state, stimulus in zip(states, stimuli, strict=True):
         _drive(flow, stimulus)
         outcome, rows = integrate(flow, state, (0.0, sweep.duration), path)

@@ -53,8 +53,14 @@ class ShootingTracer:
         self.shots: list[Record] = list(self.shooter.shots)
         self.loosest = self.accuracy = min(tolerance, LOOSEST_TOLERANCE)
 
-    def probe(self, x: float) -> tuple[Fate, Record]:
-        """One accurate shot with no neighbour; the record is good until the next call."""
+    def probe(self, x: float, amplitude: float | None = None) -> tuple[Fate, Record]:
+        """One accurate shot with no neighbour; the record is good until the next call.
+
+        An `amplitude` replaces the sweep's from now on.
+        """
+        if amplitude is not None:
+            family = self.shooter.family._replace(amplitude=float(amplitude))
+            self.shooter = self.shooter._replace(family=family)
         self.shots[AUDIT].x = x
         self._move(Move(-1, AUDIT, 0.0, 0.0), AUDIT_FACTOR)
         return Fate(self.control.fate), self.shots[AUDIT]

@@ -1,0 +1,69 @@
+"""The resetting surface, being computed."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+
+from reset_core.errors import InputError
+from reset_core.phase.critical.results import Surface, coarse_to_fine, refining_amplitudes
+from reset_core.phase.critical.search import CriticalRun, Step
+from reset_core.phase.cycle import Cycle
+from reset_core.phase.runs import DEFAULT_TOLERANCE
+from reset_core.phase.shooting.tracer import load_kernels
+from reset_core.phase.sweep import Direction
+
+DEFAULT_AMPLITUDES, MOST_AMPLITUDES = 100, 2000
+
+
+class SurfaceRun:
+    """Iterate to compute `count` evenly spaced PTCs, their critical points, and more near those."""
+
+    def __init__(
+        self,
+        cycle: Cycle,
+        direction: Direction,
+        to: float,
+        *,
+        duration: float = 0.0,
+        count: int = DEFAULT_AMPLITUDES,
+        tol: float = DEFAULT_TOLERANCE,
+    ) -> None:
+        if count not in range(2, MOST_AMPLITUDES + 1):
+            raise InputError(f"Cannot use {count} amplitudes; ask for 2 to {MOST_AMPLITUDES}.")
+        self.count = int(count)
+        self.search = CriticalRun(cycle, direction, to, duration=duration, tol=tol, tangencies=1)
+        self._began = self._ended = 0.0
+        self._steps = self._compute()
+
+    def __iter__(self) -> Iterator[Step]:
+        return self._steps
+
+    def _compute(self) -> Iterator[Step]:
+        search = self.search
+        load_kernels(search.cycle, search.sweep)
+        self._began = time.perf_counter()
+        yield from self._add(coarse_to_fine(search.to, self.count), 0.0, 0.85)
+        yield from (step._replace(progress=0.85) for step in search)
+        yield from self._add(refining_amplitudes(search.found, search.to, self.count), 0.85, 1.0)
+        self._ended = time.perf_counter()
+
+    def _add(self, amplitudes: list[float], start: float, end: float) -> Iterator[Step]:
+        for done, amplitude in enumerate(amplitudes):
+            progress = start + (end - start) * done / len(amplitudes)
+            for step in self.search.add_curve(amplitude):
+                yield step._replace(progress=progress)
+
+    def result(self, stopped_because: str = "It was stopped before the end.") -> Surface:
+        """The surface so far. `stopped_because` is the message if the iteration was abandoned."""
+        search = self.search
+        failure = search.shortfall() if self._ended else stopped_because
+        return Surface(
+            curves=[search.curves[amplitude] for amplitude in sorted(search.curves)],
+            critical=search.result().critical,
+            status="partial" if failure else "complete",
+            message=failure or "",
+            period=search.cycle.period,
+            seconds=(self._ended or time.perf_counter()) - self._began if self._began else 0.0,
+            request={**search.request(), "count": self.count},
+        )
