@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from reset_core import ptc
+from reset_core.phase.collocation.problem import ResetProblem
 from reset_core.phase.collocation.tracer import CollocationTracer
 from reset_core.phase.orbits import reset_orbit
 from reset_core.phase.runs import CurveRun, amplitude_sweep, direction_sweep, phase_sweep
@@ -99,6 +100,9 @@ def test_a_cliff_too_steep_for_floats_is_followed_and_its_orbits_can_be_drawn(cy
 def test_a_bursters_phase_is_right_although_its_isochron_grazes_the_cycle(cycle_of):
     cycle = cycle_of("hindmarsh-rose")
     sweep = phase_sweep(cycle, "x", 0.02)
+    problem, phases = ResetProblem(cycle, sweep), np.outer([-1, 1], np.geomspace(1e-7, 1e-4, 30))
+    sides = (cycle.state(phases) - problem.gamma_0) @ problem.v_0
+    assert (np.sign(sides) == np.sign(phases)).all()  # w has no second place to end nearby
     *_, last = CollocationTracer(cycle, sweep, 1e-6, 1e5).trace(0.8, [0.9])  # w gains a period
     expected = ptc(cycle, "x", 0.02, at=[0.9]).at[0].theta_new
     assert abs(wrapped(last[-1].theta_new - expected)) < 2e-6
