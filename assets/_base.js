@@ -22,7 +22,8 @@
 
   // `readings` are [name, value] pairs.
   lab.showReadings = (name, readings) => {
-    const reading = ([what, value]) => lab.make("span", {}, `${what} `, lab.make("b", {}, value), " ");
+    const reading = ([what, value]) =>
+      lab.make("span", {}, `${what} `, lab.make("b", {}, value), " ");
     lab.element(name).replaceChildren(...readings.map(reading));
   };
 
@@ -62,7 +63,9 @@
       else high = middle;
     }
     const part = (x - places[low]) / (places[high] - places[low] || 1);
-    return columns.map((values) => (1 - part) * (values[low] ?? NaN) + part * (values[high] ?? NaN));
+    return columns.map(
+      (values) => (1 - part) * (values[low] ?? NaN) + part * (values[high] ?? NaN),
+    );
   };
 
   // "start" readies each script, and then "address" opens the page.

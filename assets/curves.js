@@ -68,7 +68,8 @@
   function retitle() {
     for (const text of lab.all("[data-otherwise]")) {
       text.dataset.usual ??= text.textContent;
-      text.textContent = text.dataset[lab.scene.portrait.abscissa === "theta_old" ? "usual" : "otherwise"];
+      text.textContent =
+        text.dataset[lab.scene.portrait.abscissa === "theta_old" ? "usual" : "otherwise"];
     }
   }
 

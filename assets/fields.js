@@ -34,7 +34,12 @@
     const [min, max] = [Math.min(low, value), Math.max(high, value)];
     const step = 10 ** Math.floor(Math.log10((high - low) / SLIDER_STEPS));
     const onGrid = (end, round) => lab.rounded(round(lab.rounded(end / step, 12)) * step, 12);
-    Object.assign(range, { min: onGrid(min, Math.floor), max: onGrid(max, Math.ceil), step, value });
+    Object.assign(range, {
+      min: onGrid(min, Math.floor),
+      max: onGrid(max, Math.ceil),
+      step,
+      value,
+    });
   }
 
   // Shows a value in a field, a switch or a menu. A field has a slider if it has `limits`.

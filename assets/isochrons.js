@@ -51,7 +51,9 @@
 
     find(fields) {
       const [key, edges] = [subject() + JSON.stringify(fields), visibleEdges()];
-      return this.sets.find((set) => set.key === key && serves(set, edges)) ?? this.order(key, fields);
+      return (
+        this.sets.find((set) => set.key === key && serves(set, edges)) ?? this.order(key, fields)
+      );
     }
 
     order(key, fields) {
@@ -66,7 +68,8 @@
       const { wanted } = this;
       if (wanted?.subject !== subject()) return null;
       const stays = wanted.job.active && (isPlanar() || !wanted.job.layers.length);
-      const replaced = (set) => set.job.done && (isPlanar() ? set.key === wanted.key : set.subject === wanted.subject);
+      const replaced = (set) =>
+        set.job.done && (isPlanar() ? set.key === wanted.key : set.subject === wanted.subject);
       return ((stays && this.sets.find(replaced)) || wanted).job;
     }
 
@@ -101,7 +104,11 @@
     menu().disabled = lab.plane.axes().length > 2;
     for (const option of menu().options) {
       option.dataset.planar ??= option.text;
-      option.text = isPlanar() ? option.dataset.planar : option.value === "0" ? "No slice" : "Slice";
+      option.text = isPlanar()
+        ? option.dataset.planar
+        : option.value === "0"
+          ? "No slice"
+          : "Slice";
       option.hidden = !isPlanar() && option.value !== "0" && option.value !== sliceChoice();
     }
   }
@@ -117,7 +124,9 @@
     if (isPlanar()) return { count };
     const point = lab.selection.held();
     const plane = lab.plane.axes().map((position) => lab.scene.portrait.variables[position]);
-    return point && { plane: plane.join(","), phase: lab.wrapped(point.old).toFixed(6), quick: true };
+    return (
+      point && { plane: plane.join(","), phase: lab.wrapped(point.old).toFixed(6), quick: true }
+    );
   }
 
   function supply() {

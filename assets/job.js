@@ -81,7 +81,7 @@
   }
 
   async function catchUp(mine) {
-    for (let status; mine === job && status !== mine.status; ) {
+    for (let status; mine === job && status !== mine.status;) {
       status = mine.status;
       const { picture } = mine;
       const ended = !lab.isActive(status.state);

@@ -17,8 +17,12 @@
   function show(view, traces) {
     const key = view.holder.parentElement.querySelector(".key");
     if (!key) return false;
-    const listed = traces.filter(({ showlegend, line, marker }) => showlegend !== false && (line ?? marker));
-    const marks = (view.named ?? []).map(([name, shape, colour]) => entry(name, `mark-${shape}`, lab.look.colour(colour)));
+    const listed = traces.filter(
+      ({ showlegend, line, marker }) => showlegend !== false && (line ?? marker),
+    );
+    const marks = (view.named ?? []).map(([name, shape, colour]) =>
+      entry(name, `mark-${shape}`, lab.look.colour(colour)),
+    );
     key.replaceChildren(...listed.map(traceEntry), ...marks);
     return true;
   }

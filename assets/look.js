@@ -18,7 +18,8 @@
   }
 
   const prefersDark = window.matchMedia("(prefers-color-scheme: dark)").matches;
-  root.dataset.theme = remembered((kept) => kept.getItem(THEME_KEY)) ?? (prefersDark ? "dark" : "light");
+  root.dataset.theme =
+    remembered((kept) => kept.getItem(THEME_KEY)) ?? (prefersDark ? "dark" : "light");
 
   const isDark = () => root.dataset.theme === "dark";
   const isPresenting = () => root.classList.contains("presenting");
@@ -30,7 +31,9 @@
     if (typeof value === "string") return /color/.test(key) ? colour(value) : value;
     if (value === null || typeof value !== "object") return value;
     if (Array.isArray(value)) {
-      return /^[xyzijk]$|^intensity$/.test(key) ? value : value.map((item) => recoloured(item, key));
+      return /^[xyzijk]$|^intensity$/.test(key)
+        ? value
+        : value.map((item) => recoloured(item, key));
     }
     return Object.fromEntries(Object.entries(value).map(([k, item]) => [k, recoloured(item, k)]));
   }
@@ -44,7 +47,11 @@
     }
     layout.font.size *= type;
     for (const side of "lrtb") layout.margin[side] *= type;
-    layout.modebar = { bgcolor: lab.colours.CLEAR, color: colour(lab.colours.MUTED), activecolor: colour(lab.colours.CURVE) };
+    layout.modebar = {
+      bgcolor: lab.colours.CLEAR,
+      color: colour(lab.colours.MUTED),
+      activecolor: colour(lab.colours.CURVE),
+    };
     return { data, layout };
   }
 

@@ -5,6 +5,7 @@
   const VIEWS = ["method-plane", "method-run", "method-time"];
   const FRAME_MILLISECONDS = 90;
   const FIRST_PLACE = { amplitude: 0.7, phase: 0.15 }; // of the run
+  const ALWAYS_PTC = "These runs are for the PTC, so the form's old phase plays no part.";
   const ROUGH = "η may reach 0.2 here, so that it can be seen; the phases are then only rough.";
 
   let job = null;
@@ -14,7 +15,8 @@
 
   const run = () => shown?.method[lab.options.get("run")];
   const last = () => run().frames.length - 1;
-  const place = () => Math.min(frame ?? Math.round(FIRST_PLACE[lab.options.get("run")] * last()), last());
+  const place = () =>
+    Math.min(frame ?? Math.round(FIRST_PLACE[lab.options.get("run")] * last()), last());
 
   function figure(id) {
     if (!run()) return null;
@@ -27,7 +29,9 @@
     const current = job && job === shown ? run() : null;
     const [status, scrubber] = [lab.element("METHOD_STATUS"), lab.element("METHOD_SCRUBBER")];
     const rough = lab.options.get("eta") === "paper" ? ROUGH : "";
-    status.textContent = current ? `${current.message} ${rough}`.trim() : (job?.news ?? "");
+    const other = current && new URLSearchParams(lab.form.query()).has("kind") ? ALWAYS_PTC : "";
+    const remarks = [other, current?.message, rough].filter(Boolean).join(" ");
+    status.textContent = current ? remarks : (job?.news ?? "");
     status.dataset.state = job?.status.state ?? "idle";
     lab.showReadings("METHOD_READOUT", current?.frames[place()]?.readings ?? []);
     scrubber.disabled = lab.element("METHOD_PLAY").disabled = !current?.frames.length;
@@ -47,7 +51,9 @@
   }
 
   function wantedQuery() {
-    const query = new URLSearchParams(lab.form.query({ kind: "ptc", method: "shooting", tol: "1e-6" }));
+    const query = new URLSearchParams(
+      lab.form.query({ kind: "ptc", method: "shooting", tol: "1e-6" }),
+    );
     query.set("kind", "method");
     query.delete("at");
     if (lab.options.get("eta") === "paper") query.set("paper", true);
@@ -75,7 +81,9 @@
 
   lab.on("start", () => {
     const isOutdated = () => job !== shown;
-    VIEWS.forEach((id, rank) => lab.views.define(id, { figure: () => figure(id), isOutdated, rank }));
+    VIEWS.forEach((id, rank) =>
+      lab.views.define(id, { figure: () => figure(id), isOutdated, rank }),
+    );
     player = lab.fields.player(lab.element("METHOD_PLAY"), advance);
     lab.fields.scrubber("METHOD_SCRUBBER").addEventListener("input", ({ target }) => {
       player.stop();

@@ -91,7 +91,8 @@
   // A new request gets its own place in the history, unless it is a frame of a sweep.
   function requested(query, { passing }) {
     if (query === request) return;
-    const changes = (key) => new Set([query, request].map((q) => new URLSearchParams(q).get(key))).size > 1;
+    const changes = (key) =>
+      new Set([query, request].map((q) => new URLSearchParams(q).get(key))).size > 1;
     publish();
     chosen.touch = "";
     if (changes("model") || changes("kind")) [example, chosen.point] = ["", ""];

@@ -21,10 +21,14 @@
       const unit = [0, 1, 2, 3].map((j) => (i === j ? (scene.dataScale[i] ?? 1) : 0));
       return times(projection, times(view, times(model, unit)));
     });
-    const row = (i, x, y, z) => matrix[i] * x + matrix[4 + i] * y + matrix[8 + i] * z + matrix[12 + i];
+    const row = (i, x, y, z) =>
+      matrix[i] * x + matrix[4 + i] * y + matrix[8 + i] * z + matrix[12 + i];
     return (x, y, z) => {
       const [across, up, depth] = [row(0, x, y, z), row(1, x, y, z), row(3, x, y, z)];
-      return [size.l + (width * (1 + across / depth)) / 2, size.t + (height * (1 - up / depth)) / 2];
+      return [
+        size.l + (width * (1 + across / depth)) / 2,
+        size.t + (height * (1 - up / depth)) / 2,
+      ];
     };
   }
 
@@ -63,7 +67,10 @@
     const length = Math.max(0, Math.min(ARROWHEAD.length * scale, shaft));
     const back = Math.atan2(tail[1] - end[1], tail[0] - end[0]);
     const tip = [end[0] + spared * Math.cos(back), end[1] + spared * Math.sin(back)];
-    const barb = (turn) => [tip[0] + length * Math.cos(back + turn), tip[1] + length * Math.sin(back + turn)];
+    const barb = (turn) => [
+      tip[0] + length * Math.cos(back + turn),
+      tip[1] + length * Math.sin(back + turn),
+    ];
     return polyline([barb(ARROWHEAD.spread), tip, barb(-ARROWHEAD.spread)]);
   }
 
@@ -113,14 +120,32 @@
   function traceOf({ name, shape, colour, points: [x, y, z] }) {
     const color = lab.look.colour(colour);
     const drawn = shape in RADIUS ? "markers" : "lines";
-    const trace = { type: z ? "scatter3d" : "scatter", name, x, y, z, mode: drawn, showlegend: false };
+    const trace = {
+      type: z ? "scatter3d" : "scatter",
+      name,
+      x,
+      y,
+      z,
+      mode: drawn,
+      showlegend: false,
+    };
     const symbol = shape === "ring" ? "circle-open" : "circle";
     const head = { symbol: "arrow", angleref: "previous", size: [0, 13], color };
     const arrow = shape === "arrow" && !z ? { mode: "lines+markers", marker: head } : {};
-    return { ...trace, line: { color, width: 2 }, marker: { color, symbol, size: z ? 5 : 10 }, ...arrow };
+    return {
+      ...trace,
+      line: { color, width: 2 },
+      marker: { color, symbol, size: z ? 5 : 10 },
+      ...arrow,
+    };
   }
 
-  const spot = (name, shape, colour, place) => ({ name, shape, colour, points: place.map((v) => [v]) });
+  const spot = (name, shape, colour, place) => ({
+    name,
+    shape,
+    colour,
+    points: place.map((v) => [v]),
+  });
 
   lab.overlay = { draw, projector, spot, traceOf };
 })(window.lab);

@@ -13,20 +13,28 @@
     const [mine, shown] = [query, lab.scene?.query].map((text) => new URLSearchParams(text));
     const differences = [...new Set([...mine.keys(), ...shown.keys()])]
       .filter((key) => key !== "amplitude" && mine.get(key) !== shown.get(key))
-      .filter((key) => mine.has(key) || mine.get("model") === shown.get("model"))
+      .filter(
+        (key) =>
+          mine.has(key) || (key.startsWith("set.") && mine.get("model") === shown.get("model")),
+      )
       .map((key) => `${key.replace("set.", "")} ${mine.get(key) ?? "as usual"}`);
-    return [`A = ${mine.get("amplitude")}`, ...differences].join(", ");
+    const kick = shown.has("duration") && !mine.has("duration") ? ["kick"] : [];
+    return [`A = ${mine.get("amplitude")}`, ...kick, ...differences].join(", ");
   }
 
   // Plotly would read the user's text as markup.
   const plainName = ({ picture }) => lab.make("span", {}, describe(picture.query)).innerHTML;
 
   function entry(pin) {
-    const hidden = pin.picture.portrait && !isComparable(pin) ? "not drawn on these axes" : "";
-    const remark = pin.picture.news || (pin.picture.facts.includes("partial curve") ? "partial" : hidden);
+    const hidden = pin.picture.portrait && !isComparable(pin) ? "on other axes" : "";
+    const remark = pin.picture.news || (pin.picture.complete === false ? "partial" : hidden);
     const text = describe(pin.picture.query) + (remark ? ` (${remark})` : "");
     const onclick = () => change(pins.filter((other) => other !== pin));
-    const remove = lab.make("button", { className: "icon close", ariaLabel: `Unpin ${text}`, onclick });
+    const remove = lab.make("button", {
+      className: "icon close",
+      ariaLabel: `Unpin ${text}`,
+      onclick,
+    });
     const item = lab.make("li", {}, lab.make("span", {}, text), remove);
     item.style.setProperty("--light", pin.colour);
     item.style.setProperty("--dark", lab.colours.ON_DARK[pin.colour]);
@@ -61,7 +69,8 @@
   function open(queries) {
     pins.forEach(({ picture }) => picture.drop?.());
     pins = [];
-    for (const query of queries.slice(0, lab.colours.PINS.length)) add(new lab.SideJob({ query }, arrived));
+    for (const query of queries.slice(0, lab.colours.PINS.length))
+      add(new lab.SideJob({ query }, arrived));
     show();
   }
 

@@ -15,8 +15,12 @@
   // The positions of the variables on the axes.
   function axes() {
     const { variables, axes: usual } = lab.scene.portrait;
-    const chosen = lab.options.get("axes").split(",").map((name) => variables.indexOf(name));
-    const sound = !chosen.includes(-1) && chosen.length > 1 && new Set(chosen).size === chosen.length;
+    const chosen = lab.options
+      .get("axes")
+      .split(",")
+      .map((name) => variables.indexOf(name));
+    const sound =
+      !chosen.includes(-1) && chosen.length > 1 && new Set(chosen).size === chosen.length;
     return sound ? chosen.slice(0, lab.views.hasWebGL() ? 3 : 2) : usual;
   }
 
@@ -35,10 +39,13 @@
 
   function pinnedLayers() {
     const sameModel = ({ picture }) => picture.portrait.model === lab.scene.portrait.model;
-    return lab.pins.comparable().filter(sameModel).map(({ picture, colour, uid }) => {
-      const perturbed = layer(picture.portrait, "perturbed");
-      return { ...perturbed, uid, showlegend: false, line: { color: colour, width: 1.8 } };
-    });
+    return lab.pins
+      .comparable()
+      .filter(sameModel)
+      .map(({ picture, colour, uid }) => {
+        const perturbed = layer(picture.portrait, "perturbed");
+        return { ...perturbed, uid, showlegend: false, line: { color: colour, width: 1.8 } };
+      });
   }
 
   function extent(layers, position) {
@@ -89,7 +96,9 @@
     const { xaxis, yaxis, ...shared } = portrait.planeLayout;
     const frame = flat ? flatLayout(layers, shown) : spaceLayout(shown);
     return {
-      data: [...(flat ? lab.isochrons.layers() : []), ...layers].map((one) => projected(one, shown)),
+      data: [...(flat ? lab.isochrons.layers() : []), ...layers].map((one) =>
+        projected(one, shown),
+      ),
       layout: { ...shared, ...frame, uirevision: revision() },
     };
   }
@@ -99,16 +108,29 @@
     if (!point) return [];
     const { portrait } = lab.scene;
     const { INK, ORBIT, RESET } = lab.colours;
-    const [start, reset] = [along(cycleState(portrait, point.old)), along(resetState(portrait, point.x))];
+    const [start, reset] = [
+      along(cycleState(portrait, point.old)),
+      along(resetState(portrait, point.x)),
+    ];
     const orbit = lab.orbit.latest();
-    const kick = { name: "kick", shape: "arrow", colour: RESET, points: start.map((v, i) => [v, reset[i]]) };
+    const kick = {
+      name: "kick",
+      shape: "arrow",
+      colour: RESET,
+      points: start.map((v, i) => [v, reset[i]]),
+    };
     const points = orbit && along(orbit.columns).map((values) => values.slice(0, orbit.away));
     const path = orbit && { name: "orbit", shape: "line", colour: ORBIT, points };
     return [
       path && { ...path, behind: orbit.point !== point.index },
       !portrait.duration && kick, // a pulse moves the state along the orbit instead
       lab.overlay.spot("before", "ring", INK, start),
-      lab.overlay.spot("after", "ring", ORBIT, along(cycleState(portrait, point.new + portrait.duration / portrait.period))),
+      lab.overlay.spot(
+        "after",
+        "ring",
+        ORBIT,
+        along(cycleState(portrait, point.new + portrait.duration / portrait.period)),
+      ),
       lab.overlay.spot("selected", "dot", RESET, reset),
     ].filter(Boolean);
   }
@@ -121,18 +143,27 @@
       return (i) => lab.interpolated(places, columns, of[i]);
     };
     const ends = placer("perturbed", portrait.abscissae, track.x);
-    return portrait.abscissa === "theta_old" ? [ends, placer("cycle", portrait.phases, track.old)] : [ends];
+    return portrait.abscissa === "theta_old"
+      ? [ends, placer("cycle", portrait.phases, track.old)]
+      : [ends];
   }
 
   function axisMenu(label, names, chosen) {
-    const menu = lab.make("select", { ariaLabel: label, title: label }, ...names.map((name) => new Option(name || "2D", name)));
+    const menu = lab.make(
+      "select",
+      { ariaLabel: label, title: label },
+      ...names.map((name) => new Option(name || "2D", name)),
+    );
     return Object.assign(menu, { value: chosen ?? "" });
   }
 
   function offerAxes() {
     const { variables } = lab.scene.portrait;
     const [across, up, depth] = along(variables);
-    const menus = [axisMenu("Horizontal axis", variables, across), axisMenu("Vertical axis", variables, up)];
+    const menus = [
+      axisMenu("Horizontal axis", variables, across),
+      axisMenu("Vertical axis", variables, up),
+    ];
     if (lab.views.hasWebGL()) menus.push(axisMenu("Third axis", ["", ...variables], depth));
     lab.element("AXES").replaceChildren(...(variables.length > 2 ? menus : []));
   }
@@ -145,7 +176,13 @@
     const unused = lab.scene.portrait.variables.find((name) => !before.includes(name));
     if (other) other.value = before[menus.indexOf(target)] ?? unused;
     lab.options.set("zoom", "");
-    lab.options.set("axes", menus.map(({ value }) => value).filter(Boolean).join(","));
+    lab.options.set(
+      "axes",
+      menus
+        .map(({ value }) => value)
+        .filter(Boolean)
+        .join(","),
+    );
   }
 
   function applyZoom() {
@@ -163,7 +200,10 @@
       ["its orbit", "line", ORBIT],
       ["in step with it", "ring", ORBIT],
     ];
-    lab.selection.link(lab.views.define(ID, { caption: lab.isochrons.label, figure, marks, named, rank: 3 }), { placers });
+    lab.selection.link(
+      lab.views.define(ID, { caption: lab.isochrons.label, figure, marks, named, rank: 3 }),
+      { placers },
+    );
     lab.element("AXES").addEventListener("change", chooseAxis);
   });
   lab.on("scene", () => {

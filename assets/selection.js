@@ -52,7 +52,8 @@
     lab.showReadings("READOUT", read);
     scrubber.disabled = lab.element("PLAY").disabled = !selected;
     scrubber.setAttribute("aria-valuetext", read.flat().join(" "));
-    if (selected) Object.assign(scrubber, { max: track().length.at(-1), value: track().length[index] });
+    if (selected)
+      Object.assign(scrubber, { max: track().length.at(-1), value: track().length[index] });
     linked.forEach((view) => view.urgent || lab.overlay.draw(view));
     lab.emit("selected");
   }
@@ -78,7 +79,8 @@
     if (!points) return show((held = -1));
     const [x, lifted] = lab.options.get("point").split(",").map(lab.number);
     const end = points.x.at(-1) || 1;
-    const across = (i) => Math.abs(points.x[i] - (Number.isFinite(x) ? x : FIRST_PLACE * end)) / end;
+    const across = (i) =>
+      Math.abs(points.x[i] - (Number.isFinite(x) ? x : FIRST_PLACE * end)) / end;
     const cost = (i) => across(i) + 1e-4 * Math.abs(points.new[i] - lifted || 0);
     held = touched()?.point ?? lab.cheapest(points.x.length, cost);
     show(held);
@@ -90,12 +92,16 @@
     const [project, { x, extrema }] = [lab.overlay.projector(view), track()];
     const places = placers();
     const distance = (i) =>
-      Math.min(...places.map((place) => {
-        const [across, down] = project(...place(i));
-        return Math.hypot(across - pixel[0], down - pixel[1]);
-      }));
-    const extremum = extrema[lab.cheapest(showsExtrema ? extrema.length : 0, (i) => distance(extrema[i].point))];
-    if (extremum && distance(extremum.point) < EXTREMUM_PIXELS) return { index: extremum.point, extremum };
+      Math.min(
+        ...places.map((place) => {
+          const [across, down] = project(...place(i));
+          return Math.hypot(across - pixel[0], down - pixel[1]);
+        }),
+      );
+    const extremum =
+      extrema[lab.cheapest(showsExtrema ? extrema.length : 0, (i) => distance(extrema[i].point))];
+    if (extremum && distance(extremum.point) < EXTREMUM_PIXELS)
+      return { index: extremum.point, extremum };
     const picked = pick?.(pixel);
     const index = picked ?? lab.cheapest(x.length, distance);
     return index >= 0 && (picked != null || distance(index) < REACH_PIXELS) ? { index } : null;
@@ -106,7 +112,8 @@
     const { holder } = view;
     let pressed = null;
     function under({ clientX, clientY, target }) {
-      if (!track() || !lab.overlay.projector(view) || target.closest?.(".modebar, .legend")) return null;
+      if (!track() || !lab.overlay.projector(view) || target.closest?.(".modebar, .legend"))
+        return null;
       const { left, top } = holder.getBoundingClientRect();
       return nearest(view, [clientX - left, clientY - top], how);
     }
@@ -116,15 +123,24 @@
       holder.classList.toggle("on-extremum", Boolean(found?.extremum));
       if ((found?.index ?? held) !== shown) show(found?.index ?? held);
     });
-    holder.addEventListener("pointerleave", ({ buttons }) => buttons || shown === held || show(held));
+    holder.addEventListener(
+      "pointerleave",
+      ({ buttons }) => buttons || shown === held || show(held),
+    );
     holder.addEventListener("pointerdown", (event) => (pressed = event), true);
     // Plotly covers the page during a press, so the release does not come to the view.
-    window.addEventListener("pointerup", ({ clientX, clientY }) => {
-      const still = pressed && Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) < CLICK_PIXELS;
-      const found = still && under(pressed);
-      pressed = null;
-      if (found) choose(found.index, found.extremum);
-    }, true);
+    window.addEventListener(
+      "pointerup",
+      ({ clientX, clientY }) => {
+        const still =
+          pressed &&
+          Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) < CLICK_PIXELS;
+        const found = still && under(pressed);
+        pressed = null;
+        if (found) choose(found.index, found.extremum);
+      },
+      true,
+    );
     linked.push(view);
   }
 
@@ -147,7 +163,8 @@
 
   function step(event) {
     const { key, target, shiftKey, altKey, ctrlKey, metaKey } = event;
-    const hasOwnKeys = target.matches("input, select, textarea, dialog *") && target.id !== lab.ids.SCRUBBER;
+    const hasOwnKeys =
+      target.matches("input, select, textarea, dialog *") && target.id !== lab.ids.SCRUBBER;
     const applies = key in KEY_STEPS && lab.options.get("tab") === "curves" && point(shown);
     if (!applies || hasOwnKeys || altKey || ctrlKey || metaKey) return;
     event.preventDefault();

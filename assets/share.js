@@ -20,7 +20,10 @@
   }
 
   async function copy(button, text) {
-    const written = navigator.clipboard?.writeText(text).then(() => true, () => false);
+    const written = navigator.clipboard?.writeText(text).then(
+      () => true,
+      () => false,
+    );
     const copied = (await written) || copyBySelecting(button, text);
     button.dataset.title ??= button.textContent;
     button.textContent = copied ? "Copied" : "Not allowed";
@@ -35,9 +38,12 @@
 
   async function saveResult(suffix) {
     const result = lab.job.result();
-    if (!result) return say("There is no curve yet. Let one finish, or press Cancel to keep a part.");
+    if (!result)
+      return say("There is no curve yet. Let one finish, or press Cancel to keep a part.");
     const backdrop = lab.isochrons.shown();
-    const response = await fetch(`${result.route}/result.${suffix}?backdrop=${backdrop?.ticket ?? ""}`);
+    const response = await fetch(
+      `${result.route}/result.${suffix}?backdrop=${backdrop?.ticket ?? ""}`,
+    );
     if (!response.ok) return say(await response.text());
     const address = URL.createObjectURL(await response.blob());
     save(address, new URLSearchParams(result.query).get("kind") ?? "ptc", suffix);
@@ -50,7 +56,8 @@
     if (!figure) return say("That view has nothing up to date to show. Open it, or press Run.");
     const { data, layout } = figure;
     if (layout.scene && !lab.views.hasWebGL()) return say("That view needs WebGL. Choose another.");
-    if (layout.scene && view.plot.layout?.scene) layout.scene.camera = view.plot.layout.scene.camera;
+    if (layout.scene && view.plot.layout?.scene)
+      layout.scene.camera = view.plot.layout.scene.camera;
     data.push(...(view.marks?.() ?? []).filter(({ behind }) => !behind).map(lab.overlay.traceOf));
     layout.paper_bgcolor = getComputedStyle(view.holder.closest(".card")).backgroundColor;
     layout.font.size *= IMAGE.type;
@@ -73,7 +80,9 @@
   async function showRecipes() {
     const backdrop = lab.job.result() && lab.isochrons.shown();
     const queries = [lab.form.query(), backdrop?.query].filter(Boolean);
-    const response = await fetch(`recipes?${new URLSearchParams(queries.map((q) => ["query", q]))}`);
+    const response = await fetch(
+      `recipes?${new URLSearchParams(queries.map((q) => ["query", q]))}`,
+    );
     const { command, python } = await response.json();
     lab.element("COMMAND").textContent = command;
     lab.element("PYTHON").textContent = python;

@@ -56,7 +56,10 @@
     drop() {
       if (!running.delete(this)) return;
       this.status = { state: "cancelled", message: "Cancelled." };
-      this.placed.then(() => this.cancel(), () => {});
+      this.placed.then(
+        () => this.cancel(),
+        () => {},
+      );
       lab.emit("busy");
     }
 

@@ -79,7 +79,9 @@
     const [radians, axes] = [(number(text) * Math.PI) / 180, planeAxes(values)];
     if (!Number.isFinite(radians)) return text;
     const part = (index) => [Math.cos(radians), Math.sin(radians)][axes.indexOf(index)] ?? 0;
-    return card(values).variables.map((_, index) => Number(part(index).toFixed(8))).join(",");
+    return card(values)
+      .variables.map((_, index) => Number(part(index).toFixed(8)))
+      .join(",");
   }
 
   lab.stimulus = { angle, directionAt, labels, largestAmplitude, limits, parameterLabel, switched };

@@ -5,7 +5,8 @@
   const ID = "trace";
 
   // The user's horizontal axis, if they chose one; otherwise the stimulated variable.
-  const variable = () => (lab.options.get("axes") ? lab.plane.axes()[0] : lab.scene.portrait.traced);
+  const variable = () =>
+    lab.options.get("axes") ? lab.plane.axes()[0] : lab.scene.portrait.traced;
 
   function unreset({ phases, period, ...portrait }, periods) {
     const turns = Array.from({ length: periods }, (_, turn) => turn);
@@ -30,13 +31,22 @@
   function figure() {
     if (!lab.scene) return null;
     const { portrait } = lab.scene;
-    const { data: [freeLine, resetLine], layout } = portrait.traceFrame;
+    const {
+      data: [freeLine, resetLine],
+      layout,
+    } = portrait.traceFrame;
     const orbit = lab.orbit.latest();
     const shown = portrait.periodsShown * portrait.period + portrait.duration;
-    const free = unreset(portrait, Math.ceil(Math.max(shown, orbit?.times.at(-1) ?? 0) / portrait.period));
+    const free = unreset(
+      portrait,
+      Math.ceil(Math.max(shown, orbit?.times.at(-1) ?? 0) / portrait.period),
+    );
     const title = { ...layout.yaxis.title, text: portrait.labels[variable()] };
     return {
-      data: [{ ...freeLine, ...free }, { ...resetLine, ...(orbit && reset(orbit, free)) }],
+      data: [
+        { ...freeLine, ...free },
+        { ...resetLine, ...(orbit && reset(orbit, free)) },
+      ],
       layout: {
         ...layout,
         xaxis: { ...layout.xaxis, range: [0, shown] },
@@ -62,8 +72,14 @@
     const { portrait } = lab.scene;
     const { INK, RESET } = lab.colours;
     const end = placer()(point.index);
-    const start = [end[0] - portrait.duration, lab.plane.cycleState(portrait, point.old)[variable()]];
-    return [lab.overlay.spot("before", "ring", INK, start), lab.overlay.spot("selected", "dot", RESET, end)];
+    const start = [
+      end[0] - portrait.duration,
+      lab.plane.cycleState(portrait, point.old)[variable()],
+    ];
+    return [
+      lab.overlay.spot("before", "ring", INK, start),
+      lab.overlay.spot("selected", "dot", RESET, end),
+    ];
   }
 
   // Along a PTC, the time under the pointer is the time of the stimulus, in whichever period.

@@ -7,8 +7,12 @@
   function show() {
     const [verdict, verified] = [lab.element("VERDICT"), job?.verification];
     verdict.textContent = verified?.summary ?? job?.news ?? "";
-    verdict.dataset.state = verified ? (verified.agree ? "done" : "failed") : (job?.status.state ?? "idle");
-    lab.element("VERIFY").disabled = !lab.job.result() || Boolean(job?.active);
+    verdict.dataset.state = verified
+      ? verified.agree
+        ? "done"
+        : "failed"
+      : (job?.status.state ?? "idle");
+    lab.element("VERIFY").disabled = !lab.job.result()?.complete || Boolean(job?.active);
   }
 
   function verify() {

@@ -9,7 +9,12 @@
   const SPACE_REST_MILLISECONDS = 900;
   const IDLE_MILLISECONDS = 40;
   const NO_WEBGL = "This view needs WebGL, which this browser does not offer. The others work.";
-  const CONFIG = { doubleClick: "autosize", displayModeBar: "hover", showTips: false, responsive: false };
+  const CONFIG = {
+    doubleClick: "autosize",
+    displayModeBar: "hover",
+    showTips: false,
+    responsive: false,
+  };
   const TOOLS = { flat: ["zoom2d", "pan2d", "autoScale2d"], space: ["resetCameraDefault3d"] };
   const BY_TOUCH = window.matchMedia("(pointer: coarse)");
 
@@ -62,7 +67,7 @@
   async function paint() {
     painting = true;
     await null; // so that changes made together are drawn together
-    for (let changed; (changed = drawable()).length; ) {
+    for (let changed; (changed = drawable()).length;) {
       const due = changed.filter((view) => view.urgent || performance.now() >= view.restUntil);
       const [next] = due.sort((a, b) => a.rank - b.rank);
       if (!changed.some((view) => view.urgent)) release();
@@ -126,7 +131,11 @@
     const layout = { ...figure.layout, width, height, hovermode: false };
     if (inSpace) layout.scene.hovermode = false;
     else if (BY_TOUCH.matches) layout.dragmode = false; // a swipe must scroll the page
-    const config = { ...lab.graphConfig, ...CONFIG, modeBarButtons: [TOOLS[inSpace ? "space" : "flat"]] };
+    const config = {
+      ...lab.graphConfig,
+      ...CONFIG,
+      modeBarButtons: [TOOLS[inSpace ? "space" : "flat"]],
+    };
     const [first, outdated] = [!view.plot.data, view.isOutdated()];
     await Plotly.react(view.plot, figure.data, layout, config);
     if (first) watch(view);
@@ -153,5 +162,13 @@
   }
   lab.on("ordered", dimOutdated);
 
-  lab.views = { composed, define, dimOutdated, get: (id) => views.get(id), hasWebGL, settled, touch };
+  lab.views = {
+    composed,
+    define,
+    dimOutdated,
+    get: (id) => views.get(id),
+    hasWebGL,
+    settled,
+    touch,
+  };
 })(window.lab);

@@ -75,6 +75,7 @@ def _curve(curve: Curve, portrait: Portrait) -> list[Step]:
     return [
         {"do": "show", "figures": curve_figures(curve, portrait.unit)},
         _keep(portrait=portrait_data(portrait), track=curve_track(curve, portrait.unit)),
+        _keep(complete=curve.status == "complete"),
         {"do": "summarise", "facts": curve_facts(curve)},
         {"do": "note", "sentences": gap_sentences(curve, portrait.unit)},
     ]

@@ -121,7 +121,7 @@ def _run_figure(film: Film, abscissa: str) -> Figure:
         ],
         revision=abscissa,
         xaxis=style.axis(abscissa, range=[film.x.min(initial=0), film.x.max(initial=0)]),
-        yaxis=style.axis(NEW_PHASE, range=[0, 1]),
+        yaxis=style.axis(NEW_PHASE, range=[-0.03, 1.03]),
     )
 
 

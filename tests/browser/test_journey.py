@@ -73,6 +73,7 @@ def test_points_arrive_live_through_a_dropped_connection_until_cancel(flat_lab, 
     lab.page.click("#cancel")
     lab.wait_until("cancelled")
     assert "partial curve" in lab.facts()
+    assert lab.page.is_disabled("#verify")
 
 
 def test_a_new_run_supersedes_the_old_one_whose_late_answer_is_ignored(flat_lab, long_query):
