@@ -28,7 +28,7 @@ from reset_core.phase.sweep import Direction
 # All widths are parts of the largest amplitude.
 SCAN_CURVES = 34  # changes that undo each other between two of them are missed
 MOST_TANGENCIES = 16
-FINEST_BRACKET = 1e-7  # where Newton's method fails, as on a cliff, bisection goes this far
+FINEST_BRACKET = 1e-6  # where Newton's method fails, as on a cliff, bisection goes this far
 NEAR_PHASELESS = 2e-3  # tangencies are not sought nearer than this to a phaseless amplitude
 REPORT_EVERY = 200  # points
 

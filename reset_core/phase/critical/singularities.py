@@ -12,9 +12,11 @@ from reset_core.numerics.equilibria import Equilibrium, find_equilibrium
 from reset_core.numerics.integrate import Outcome, integrate, linearise, new_path, states_of
 from reset_core.phase.critical.resets import Resets
 from reset_core.phase.curve import Curve
+from reset_core.phase.cycle import Cycle
 from reset_core.phase.orbits import reset_orbit, reset_states
 
 AT_EQUILIBRIUM = 1e-6  # in scales; the linear manifold is then off by its square
+LONGEST_WAIT = 100  # periods
 DIFFERENCE = 1e-8
 CROWD_WIDTH = 0.02
 EDGE_PRECISION = 1e-9
@@ -46,31 +48,25 @@ def hit_equilibrium(resets: Resets, theta: float, amplitude: float) -> Hit | Non
     The orbit's two unstable coordinates are made to vanish, by Newton's method in (θ_old, A), at
     ever later times, until it is so near the equilibrium that this is exact.
     """
-    rest = _equilibrium_passed(resets, theta, amplitude)
+    cycle, duration = resets.cycle, resets.sweep.duration
+    times, states = reset_orbit(cycle, resets.sweep_at(amplitude), theta)
+    times, states = times[times >= duration] - duration, states[times >= duration]
+    rest = _equilibrium_passed(cycle, states) if len(states) else None
     if rest is None:
         return None
-    aim = _Aim(resets, rest)
-    place = np.array([theta, amplitude / resets.sweep.amplitude])
-    rates = np.abs(rest.eigenvalues[2:].real)
-    wait = 0.0 if not len(rates) else 2 / rates.max()
-    for _ in range(40):
-        solved = aim.solve(place, wait)
-        if solved is None:
-            return None
-        place, distance = solved
-        if distance < AT_EQUILIBRIUM:
-            largest = resets.sweep.amplitude
+    aim, largest = _Aim(resets, rest), resets.sweep.amplitude
+    waits = [0.0]
+    if len(rest.state) > 2:
+        nearest = times[np.argmin(np.linalg.norm((states - rest.state) / cycle.scales, axis=1))]
+        soon = 2 / np.abs(rest.eigenvalues[2:].real).max()
+        waits = [soon, nearest] if nearest > soon else [soon]
+    for wait in waits:
+        if (place := aim.home_in(np.array([theta, amplitude / largest]), wait)) is not None:
             return Hit(float(place[0] % 1), float(place[1] * largest), 1e-9 * largest)
-        wait *= 1.6
     return None
 
 
-def _equilibrium_passed(resets: Resets, theta: float, amplitude: float) -> Equilibrium | None:
-    cycle = resets.cycle
-    orbit = reset_orbit(cycle, resets.sweep_at(amplitude), theta)
-    states = orbit.states[orbit.times >= resets.sweep.duration]
-    if not len(states):
-        return None
+def _equilibrium_passed(cycle: Cycle, states: Array) -> Equilibrium | None:
     speeds = np.linalg.norm(linearise(cycle.model.native(), states)[0] / cycle.scales, axis=1)
     for guess in (states[np.argmin(speeds)], states[0]):
         rest = find_equilibrium(cycle.model.native(), guess, cycle.scales)
@@ -92,6 +88,16 @@ class _Aim:
             values, vectors = np.linalg.eig(jacobian.T)
             leading = vectors[:, np.argsort(-values.real)[:2]]
             self.unstable = np.linalg.svd(np.hstack([leading.real, leading.imag]))[0][:, :2].T
+
+    def home_in(self, place: Array, wait: float) -> Array | None:
+        while (solved := self.solve(place, wait)) is not None:
+            place, distance = solved
+            if distance < AT_EQUILIBRIUM:
+                return place
+            if not 0 < wait < LONGEST_WAIT * self.resets.cycle.period:
+                break
+            wait *= 1.3
+        return None
 
     def offset(self, place: Array, wait: float) -> Array:
         sweep = self.resets.sweep_at(place[1] * self.resets.sweep.amplitude)
