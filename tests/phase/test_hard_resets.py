@@ -73,6 +73,11 @@ def test_a_pulse_longer_than_a_period():
     assert error_against_simulation(cycle, curve, count=6) < 1e-6
 
 
+def test_a_cliff_inside_a_pulse_whose_direction_varies_meets_a_tight_tolerance():
+    curve = rc.direction_response(cycle_of("fitzhugh-nagumo"), 0.3, 0.2, duration=13.0, tol=1e-9)
+    assert (curve.status, len(curve.extrema)) == ("complete", 28)
+
+
 def test_the_amplitude_of_a_pulse_can_be_swept():
     cycle = cycle_of("fitzhugh-nagumo")
     curve = rc.amplitude_response(cycle, "x", 0.4, 0.5, duration=2.0, at=[0.0, 0.37])

@@ -21,7 +21,7 @@ AIMED_STEP = 0.0188
 LARGEST_BEND = 3.5e-3  # four times the chord's distance from the curve
 LARGEST_SURPRISE = 8e-3  # between the change in θ_new and the slope at either end
 LARGEST_DISPLACEMENT = 0.2  # of the orbit, across the flow
-LARGEST_JUMP = 3e-6  # at a node; its square is an error
+JUMP_ERROR = 2e-3  # the square of a jump at a node, as a part of the integrator's tolerance
 FASTEST_GROWTH = 5.0
 # Below these parts of the step that the slope allows, the curve cannot be followed.
 SHORTEST_STEP, SHORTEST_STEP_AT_EDGE = math.log(1e-9), math.log(1e-4)
@@ -157,7 +157,7 @@ def _strain(shooter: Shooter, control: Record, move: Move) -> float:
         return 1.6
     old_path = shooter.paths[move.origin, : old.rows]
     new_path = shooter.paths[move.target, : new.rows]
-    if new.largest_jump > LARGEST_JUMP or not same_route(shooter.flow.gauge, old_path, new_path):
+    if _jumps_too_far(shooter, new) or not same_route(shooter.flow.gauge, old_path, new_path):
         return 2.0
     return strain
 
@@ -178,8 +178,13 @@ def _may_hide_turns(first: float, last: float, change: float, noise: float) -> b
 
 @inlined
 def _needs_polish(shooter: Shooter, control: Record, move: Move) -> bool:
-    jump = shooter.shots[move.target].largest_jump
-    return control.fate == Fate.RETURNED.value and jump > LARGEST_JUMP and control.polishes < 2
+    too_far = _jumps_too_far(shooter, shooter.shots[move.target])
+    return control.fate == Fate.RETURNED.value and too_far and control.polishes < 2
+
+
+@inlined
+def _jumps_too_far(shooter: Shooter, shot: Record) -> bool:
+    return shot.largest_jump**2 > JUMP_ERROR * shooter.flow.clock.tolerance
 
 
 @inlined

@@ -271,6 +271,7 @@ def _jump_to_node(shooter: Shooter, move: Move, node: int) -> None:
     jump = shooter.jumps[node] = along / length
     for i in range(size):
         flow.state[i] += jump * flow.state[size + i]
+        flow.forcing[i] += jump * flow.forcing[size + i]  # the rest of a pulse depends on x too
     # A jump along the flow only shifts a spike in time, so it counts for less.
     effect = length - 0.999 * with_flow**2 / (speed + 1e-300)
     shot.largest_jump = max(shot.largest_jump, abs(jump) * math.sqrt(effect))
