@@ -7,7 +7,6 @@
   "use strict";
 
   const SILENCE_MILLISECONDS = 5000;
-  const LOST = "The server does not answer. Trying again…";
   const EVICTED = "The result is no longer stored. Press Run to compute it again.";
 
   let job = null;
@@ -58,7 +57,7 @@
   function expectReport() {
     clearTimeout(job.watchdog);
     job.watchdog = setTimeout(() => {
-      showStatus({ state: "queued", message: LOST });
+      showStatus({ state: "queued", message: lab.LOST });
       send();
     }, SILENCE_MILLISECONDS);
   }
@@ -104,6 +103,7 @@
     mine.drawing ??= catchUp(mine)
       .catch((error) => {
         if (mine !== job || lab.isActive(mine.status.state)) return; // the next report tries again
+        if (error.passing) return expectReport();
         const message = `The result cannot be shown (${error.message}).`;
         conclude(mine, { state: "failed", message });
       })
@@ -113,6 +113,7 @@
   lab.on("start", () => lab.element("CANCEL").addEventListener("click", () => lab.emit("cancel")));
   lab.on("cancel", () => job.picture.cancel());
   lab.on("busy", offerCancel);
+  window.addEventListener("pagehide", () => job && isActive() && job.picture.leave());
 
   // The scene, if it is a finished curve that answers the latest order.
   const result = () => (lab.scene?.track && !lab.scene.outdated ? lab.scene : null);

@@ -39,22 +39,38 @@
       this.route = `jobs/${this.ticket}`; // relative, so that it holds behind a path prefix
     }
 
+    // An error is `passing` if the network or a proxy is at fault, so that trying again may help.
+    async ask(path, options) {
+      const cut = (error) => Promise.reject(Object.assign(error, { passing: true }));
+      const response = await fetch(this.route + path, options).catch(cut);
+      const text = await response.text().catch(cut);
+      if (response.ok) return text;
+      const plain = response.headers.get("Content-Type")?.startsWith("text/plain");
+      const error = new Error(plain ? text : "the server's log says why");
+      throw Object.assign(error, { passing: response.status > 500 });
+    }
+
     // Takes the steps past this picture's own cursor, and gives the job's status.
     async read() {
-      const response = await fetch(`${this.route}/steps?after=${this.cursor}`);
-      if (!response.ok) throw new Error("the server's log says why");
-      const { steps, cursor, final, status } = await response.json();
+      const answer = await this.ask(`/steps?after=${this.cursor}`);
+      const { steps, cursor, final, status } = JSON.parse(answer);
       steps.forEach((step) => STEPS[step.do](this, step));
       Object.assign(this, { cursor, final, grew: steps.length > 0 });
       return status;
     }
 
     // If the server cannot be reached, there is nobody to tell.
-    cancel() {
-      return fetch(this.route, { method: "DELETE", keepalive: true }).catch(() => {});
+    cancel(how = "") {
+      return fetch(this.route + how, { method: "DELETE", keepalive: true }).catch(() => {});
+    }
+
+    // The server keeps the job for a moment, in case the page is only being reloaded.
+    leave() {
+      this.cancel("?leaving");
     }
   }
 
+  lab.LOST = "The server does not answer. Trying again…";
   lab.Picture = Picture;
   lab.isActive = (state) => state === "queued" || state === "running";
 })(window.lab);

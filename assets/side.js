@@ -4,7 +4,7 @@
 
   // Polls slow down with a job's age, so that short jobs are seen at once and long ones cost little.
   const POLL_MILLISECONDS = { least: 15, most: 400, partOfAge: 0.2 };
-  const LOST = { state: "failed", message: "The server does not answer. Press Run to try again." };
+  const RETRY_MILLISECONDS = 2000;
 
   const running = new Set();
 
@@ -18,12 +18,7 @@
       this.cancellable = !("point" in order); // an orbit is over before a click could stop it
       running.add(this);
       lab.emit("busy");
-      this.placed = fetch(this.route, {
-        method: "PUT",
-        headers: { "Content-Type": "application/json" },
-        body: JSON.stringify(order),
-      });
-      this.follow().catch(() => this.report(LOST));
+      this.persist(order);
     }
 
     get active() {
@@ -34,10 +29,24 @@
       return this.status.state === "done";
     }
 
-    async follow() {
+    // Placing the order again picks its job up after a dropped connection.
+    async persist(order) {
+      while (running.has(this)) {
+        try {
+          await this.follow(order);
+        } catch ({ passing, message }) {
+          const failure = { state: "failed", message: `The job cannot be shown (${message}).` };
+          this.report(passing ? { state: "queued", message: lab.LOST } : failure);
+          await lab.pause(RETRY_MILLISECONDS);
+        }
+      }
+    }
+
+    async follow(order) {
       const began = performance.now();
       const { least, most, partOfAge } = POLL_MILLISECONDS;
-      await this.placed;
+      const headers = { "Content-Type": "application/json" };
+      await this.ask("", { method: "PUT", headers, body: JSON.stringify(order) });
       while (running.has(this)) {
         await lab.pause(Math.min(least + partOfAge * (performance.now() - began), most));
         this.report(await this.read());
@@ -56,10 +65,7 @@
     drop() {
       if (!running.delete(this)) return;
       this.status = { state: "cancelled", message: "Cancelled." };
-      this.placed.then(
-        () => this.cancel(),
-        () => {},
-      );
+      this.cancel();
       lab.emit("busy");
     }
 
@@ -74,6 +80,7 @@
   const cancellable = () => [...running].filter((job) => job.cancellable);
 
   lab.on("cancel", () => cancellable().forEach((job) => job.cancel()));
+  window.addEventListener("pagehide", () => running.forEach((job) => job.leave()));
 
   lab.SideJob = SideJob;
   lab.side = { isBusy: () => cancellable().length > 0 };

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
-import os
-import re
 import shutil
 import statistics
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 from playwright.sync_api import FloatRect, Page, sync_playwright
 
-ROOT = Path(__file__).parent.parent
+from benchmarks.instance import instance
+
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 REQUEST = "?model=fitzhugh-nagumo&direction=x&amplitude=0.25"
 COMPILE_MILLISECONDS = 300_000
@@ -43,34 +37,16 @@ CURVE_DRAWN = """lab.job.result() && !document.querySelector("#ptc.outdated")
 def measure() -> dict[str, float]:
     """Median times in milliseconds, on FitzHugh–Nagumo with warm workers and no stored result."""
     chromium = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
-    with _server() as url, sync_playwright() as playwright:
+    with instance() as server, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.goto(url + REQUEST)
+        page.goto(server.url + REQUEST)
         _wait_for_rest(page)
         return {
             "hover to markers": _median(_hovers(page, MOVED, start=0.10)),
             "hover to orbit and trace": _median(_hovers(page, ORBIT_DRAWN, start=0.65)),
             "slider release to curve": _median(_releases(page)),
         }
-
-
-@contextlib.contextmanager
-def _server() -> Iterator[str]:
-    command = [sys.executable, str(ROOT / "app.py"), "--host", "127.0.0.1", "--port", "0"]
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        environment = os.environ | {"PHASE_RESET_RESULTS_FOLDER": folder}
-        quiet = subprocess.DEVNULL
-        with subprocess.Popen(
-            command, env=environment, stdout=subprocess.PIPE, stderr=quiet, text=True
-        ) as server:
-            try:
-                address = server.stdout and re.search(r"http://\S+/", server.stdout.readline())
-                if not address:
-                    raise RuntimeError("The server did not start; run app.py to see why.")
-                yield address[0]
-            finally:
-                server.terminate()
 
 
 def _wait_for_rest(page: Page) -> None:

@@ -2,7 +2,7 @@
 
 from dash import ClientsideFunction, Dash, Input
 
-from callbacks import exports, jobs, routes
+from callbacks import browsers, compression, exports, jobs, routes
 from layouts import ids
 from reset_core.jobs.queue import JobQueue
 
@@ -10,5 +10,7 @@ from reset_core.jobs.queue import JobQueue
 def register(app: Dash, queue: JobQueue) -> None:
     app.clientside_callback(ClientsideFunction("page", "start"), Input(ids.SETUP, "data"))
     jobs.register(app, queue)
+    browsers.register(app.server)
+    compression.register(app.server)
     for module in (routes, exports):
         module.register(app.server, app.config.routes_pathname_prefix, queue)

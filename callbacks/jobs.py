@@ -42,7 +42,12 @@ def register(app: Dash, queue: JobQueue) -> None:
 
     @app.server.delete(route)
     def cancel(ticket: str) -> tuple[str, int]:
-        queue.cancel(ticket)
+        """A page that is `leaving` may be back at once, so its job goes on for a moment."""
+        try:
+            end = queue.leave if "leaving" in flask.request.args else queue.cancel
+            end(checked_ticket(ticket))
+        except ValueError as error:
+            flask.abort(400, str(error))
         return "", 204
 
     for store in (ids.PROGRESS, ids.OUTCOME):

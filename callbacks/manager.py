@@ -1,8 +1,9 @@
 """Runs Dash's background callbacks on a `JobQueue`, where the stock manager forks without limit.
 
 The callback takes an order and only translates it, in the web process, into the request that a
-worker then computes. An order is `{ticket, replaces, ...}`: the page draws the ticket at random,
-and names the job that this one supersedes. Both the progress and the output are the job's status.
+worker then computes. An order is `{ticket, replaces, batch, ...}`: the page draws the ticket at
+random, names the job that this one supersedes, and says if it is one of a batch of many. Both the
+progress and the output are the job's status.
 """
 
 from __future__ import annotations
@@ -15,10 +16,12 @@ from typing import Any
 
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
+from callbacks.browsers import browser_id
 from reset_core.errors import ResetError
 from reset_core.jobs.events import Status
 from reset_core.jobs.queue import JobQueue
 from reset_core.jobs.requests import Request
+from reset_core.jobs.schedule import Owner
 
 Order = dict[str, Any]
 Translation = Callable[[Order], Request]
@@ -47,12 +50,12 @@ class QueueManager(BaseBackgroundCallbackManager):
 
     def call_job_fn(self, key: str, job_fn: Translation, args: list[Order], context: Any) -> str:
         order = args[0]
-        if order.get("replaces"):
-            self._queue.cancel(checked_ticket(order["replaces"]))
         try:
-            self._queue.submit(key, job_fn(order))
+            self._queue.submit(key, job_fn(order), Owner(browser_id(), bool(order.get("batch"))))
         except ResetError as error:
             self._queue.refuse(key, str(error))
+        if order.get("replaces"):  # only now, so that an equal request keeps its job
+            self._queue.cancel(checked_ticket(order["replaces"]))
         return key
 
     def get_progress(self, key: str) -> list[dict[str, Any]] | None:

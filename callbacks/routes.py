@@ -1,4 +1,4 @@
-"""Plain routes beside Dash's own: a job's drawing steps, and plotly.js."""
+"""Plain routes beside Dash's own: a job's drawing steps, the health check, and plotly.js."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from importlib.resources import files
 import flask
 import plotly
 
+from callbacks.gate import HEALTH
 from callbacks.steps import drawing_steps
 from reset_core.jobs.queue import JobQueue
 
@@ -32,6 +33,15 @@ def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
         )
         response.cache_control.no_store = True
         return response
+
+    @server.get(HEALTH)
+    def health() -> tuple[flask.Response, int]:
+        """Succeeds only if a job could run now. It needs no password, so it says little."""
+        ready, _, trouble = queue.capacity()
+        status = "ready" if ready else "unavailable" if trouble else "starting"
+        response = flask.jsonify(status=status, workers=ready, message=trouble)
+        response.cache_control.no_store = True
+        return response, 200 if ready else 503
 
     @server.get(prefix + PLOTLY_SCRIPT)
     def plotly_script() -> flask.Response:

@@ -29,7 +29,7 @@ def tool():
 class Dashboard:
     """A real server on a free loopback port."""
 
-    def __init__(self, folder, command=FROM_CHECKOUT, port=0, **environment):
+    def __init__(self, folder, command=FROM_CHECKOUT, port=0, log=None, **environment):
         self.process = subprocess.Popen(
             [*command, "--host", "127.0.0.1", "--port", str(port)],
             cwd=folder,
@@ -39,6 +39,7 @@ class Dashboard:
                 **environment,
             },
             stdout=subprocess.PIPE,
+            stderr=log,
             text=True,
         )
         address = re.search(r"http://\S+:(\d+)/", self.process.stdout.readline())

@@ -1,220 +1,169 @@
-"""A `JobQueue` over a bounded pool of warm worker processes on this machine."""
+"""A `Runner` over warm worker processes on this machine, which it holds to their limits."""
 
 from __future__ import annotations
 
 import logging
 import threading
 import time
-from collections import deque
-from dataclasses import dataclass, replace
 
-from reset_core.errors import ResetError
-from reset_core.jobs.events import Event, Failure, Result, Stage, State, Status
-from reset_core.jobs.process import Stop, WorkerLostError, WorkerProcess
+from reset_core.jobs.events import Failure, Result
+from reset_core.jobs.process import ALIVE, READY, WorkerLostError, WorkerProcess
 from reset_core.jobs.requests import Request
-from reset_core.jobs.settings import Settings
-from reset_core.jobs.store import JobStore, result_key
+from reset_core.jobs.runner import INTERRUPTED, Capacity, Run, Stop, Wish
+from reset_core.jobs.settings import Settings, raise_advice
 
-STOP_GRACE_SECONDS = 2.0  # a worker that has not stopped by then is killed and replaced
 WATCH_SECONDS = 0.05
 RESTART_PAUSE_SECONDS = 5.0
+LIMIT_GRACE_SECONDS = 30.0  # a curve of 100,000 points takes a while to hand over
+GROWTH_MEGABYTES = 150  # compiled code is never freed, so a worker that has grown is replaced
 
-CANCELLED = "Cancelled."
-COMPILING = "Compiling the solver. Only the very first start takes long, up to a minute or two…"
-INTERRUPTED = "The server was restarted before this job ended. Press Run to compute it again."
+REPLACED = "It is being replaced; press Run to try again."
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(eq=False)
-class _Job:
-    ticket: str
-    request: Request
-    key: str
-    status: Status
-    stop_reason: str | None = None
-
-
-class LocalQueue:
-    """One thread for each worker takes the jobs in turn and records what the worker says.
-
-    Only this process writes to the store, so a killed worker leaves no lock or half an entry.
-    """
+class WorkerPool:
+    """A thread of its own keeps the pool full."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._store = JobStore(settings.results_folder, settings.results_megabytes * 2**20)
         self._changed = threading.Condition()
-        self._starting = threading.Lock()
-        self._waiting: deque[_Job] = deque()
-        self._unfinished: dict[str, _Job] = {}
-        self._workers: dict[int, WorkerProcess] = {}
-        self._threads: list[threading.Thread] = []
-        self._warm = False
+        self._ready: dict[WorkerProcess, float] = {}  # with the megabytes that each began with
+        self._idle: list[WorkerProcess] = []
+        self._warming: WorkerProcess | None = None
+        self._trouble: str | None = None
         self._closed = threading.Event()
 
     def start(self) -> None:
-        with self._changed:
-            for slot in range(len(self._threads), self._settings.workers):
-                self._threads.append(threading.Thread(target=self._serve, args=[slot], daemon=True))
-                self._threads[slot].start()
+        threading.Thread(target=self._keep_full, daemon=True).start()
 
-    def submit(self, ticket: str, request: Request) -> None:
-        job = _Job(ticket, request, result_key(request), Status("queued", "Waiting…"))
-        self.start()
+    def capacity(self) -> Capacity:
         with self._changed:
-            if self._store.status(ticket) is not None:
+            ready = len(self._ready)
+            starting = 0 if self._trouble else self._settings.workers - ready
+            return Capacity(ready, starting, None if ready else self._trouble)
+
+    def run(self, request: Request, wish: Wish) -> Run:
+        while (worker := self._borrow()) is None:
+            stop = wish()
+            reason = stop.reason if stop else self.capacity().trouble
+            if reason or self._closed.is_set():
+                yield Failure(reason or INTERRUPTED)
                 return
-            if self._store.has_result(job.key):
-                self._store.link(ticket, job.key)
-                self._store.set_status(ticket, Status("done", "Done, from an earlier run.", 1.0))
-                return
-            if len(self._waiting) >= self._settings.queue_length:
-                raise ResetError(f"The queue is full ({len(self._waiting)} jobs); try again soon.")
-            self._store.set_status(ticket, job.status)
-            self._unfinished[ticket] = job
-            self._waiting.append(job)
-            self._changed.notify()
-
-    def refuse(self, ticket: str, message: str) -> None:
-        self._store.set_status(ticket, Status("failed", message))
-
-    def cancel(self, ticket: str) -> None:
-        with self._changed:
-            if (job := self._unfinished.get(ticket)) is None:
-                return
-            job.stop_reason = CANCELLED
-            if job in self._waiting:
-                self._waiting.remove(job)
-                self._finish(job, "cancelled", CANCELLED)
-
-    def status(self, ticket: str) -> Status:
-        with self._changed:
-            job = self._unfinished.get(ticket)
-            if job is not None and job in self._waiting:
-                place = f"Waiting: number {self._waiting.index(job) + 1} in the queue…"
-                return Status("queued", place if self._warm else COMPILING)
-            if job is not None:
-                return job.status
-        status = self._store.status(ticket)
-        return status if status and status.finished else Status("failed", INTERRUPTED)
-
-    def events(self, ticket: str, after: int) -> list[Event]:
-        return self._store.events(ticket, after)
-
-    def result(self, ticket: str) -> Result | None:
-        return self._store.result(ticket)
+        last: Result | Failure | None = None
+        try:
+            for event in self._watch(worker, request, wish):
+                if isinstance(event, Result | Failure):
+                    last = event
+                else:
+                    yield event
+        except WorkerLostError as error:
+            died = f"The worker process died ({error}), perhaps for lack of memory. {REPLACED}"
+            last = Failure(INTERRUPTED if self._closed.is_set() else died)
+        finally:
+            self._give_back(worker, in_mid_job=last is None)
+        assert last is not None
+        yield last
 
     def close(self) -> None:
         with self._changed:
             self._closed.set()
             self._changed.notify_all()
-            for worker in self._workers.values():
+            for worker in filter(None, [*self._ready, self._warming]):
                 worker.kill()
-        for thread in self._threads:
-            thread.join()
-        self._store.close()
 
-    def _serve(self, slot: int) -> None:
-        while not self._closed.is_set():
-            worker = self._start_worker(slot)
-            while worker and (job := self._next_job(worker)):
-                self._run(job, worker)
-
-    def _start_worker(self, slot: int) -> WorkerProcess | None:
-        try:
-            with self._starting:  # one at a time, so that only the first one compiles
-                with self._changed:
-                    if self._closed.is_set():
-                        return None
-                    worker = self._workers[slot] = WorkerProcess()
-                worker.receive()
-        except (WorkerLostError, OSError) as error:
-            self._fail_waiting(f"The solver could not start ({error}); the server's log says why.")
-            self._closed.wait(RESTART_PAUSE_SECONDS)
+    def _borrow(self) -> WorkerProcess | None:
+        with self._changed:
+            self._forget_dead()
+            if self._changed.wait_for(lambda: self._idle, WATCH_SECONDS):
+                return self._idle.pop()  # the one used last is likeliest to know the cycle
             return None
-        self._warm = True
-        return worker
 
-    def _fail_waiting(self, message: str) -> None:
+    def _give_back(self, worker: WorkerProcess, in_mid_job: bool) -> None:
+        most = min(self._ready[worker] + GROWTH_MEGABYTES, self._settings.job_megabytes)
+        if in_mid_job or worker.megabytes > most:
+            worker.kill()
         with self._changed:
-            others_work = self._warm and any(worker.alive for worker in self._workers.values())
-            while self._waiting and not others_work and not self._closed.is_set():
-                self._finish(self._waiting.popleft(), "failed", message)
+            self._idle.append(worker)
+            self._forget_dead()
+            self._changed.notify_all()
 
-    def _next_job(self, worker: WorkerProcess) -> _Job | None:
-        """Wait for a job; None once the worker is dead."""
-        with self._changed:
-            while worker.alive:
-                if self._waiting:
-                    return self._waiting.popleft()
-                self._changed.wait(timeout=1)
-            self._changed.notify()  # another worker must take the job that woke this thread
-        worker.kill()
+    def _forget_dead(self) -> None:
+        for worker in [worker for worker in self._idle if not worker.alive]:
+            worker.kill()
+            self._idle.remove(worker)
+            del self._ready[worker]
+
+    def _watch(self, worker: WorkerProcess, request: Request, wish: Wish) -> Run:
+        worker.send(request)
+        began = heard = time.monotonic()
+        stop, kill_at = None, float("inf")
+        while not isinstance(event := worker.receive(WATCH_SECONDS), Result | Failure):
+            now = time.monotonic()
+            if event is not None:
+                heard = now
+                if event != ALIVE:
+                    yield event
+            wanted = wish() or self._exceeded_limit(worker, now - began)
+            if wanted and now + wanted.grace < kill_at:
+                stop, kill_at = wanted, now + wanted.grace
+                worker.send(stop)
+            if now > kill_at or now - heard > self._settings.stuck_seconds:
+                worker.kill()
+                stuck = f"The worker process has stopped answering. {REPLACED}"
+                event = Failure(stop.reason if stop else stuck)
+                break
+        yield event
+
+    def _exceeded_limit(self, worker: WorkerProcess, seconds: float) -> Stop | None:
+        settings, advice = self._settings, "Ask for less, or use the command line"
+        if worker.megabytes > settings.job_megabytes:
+            cause = f"The job needs more than {settings.job_megabytes} MB of memory."
+            return Stop(f"{cause} {advice}; {raise_advice('job_megabytes')}.")
+        if seconds > settings.job_seconds:
+            cause = f"The job reached the time limit of {settings.job_seconds:g} s."
+            return Stop(f"{cause} {advice}; {raise_advice('job_seconds')}.", LIMIT_GRACE_SECONDS)
         return None
 
-    def _run(self, job: _Job, worker: WorkerProcess) -> None:
-        began = time.monotonic()
-        state: State
-        try:
-            state, message = self._conclude(job, self._watch(job, worker))
-        except WorkerLostError as error:
-            lost = (
-                f"The worker process died ({error}), perhaps for lack of memory. "
-                "It is being replaced; press Run to try again."
-            )
-            state, message = "failed", INTERRUPTED if self._closed.is_set() else lost
-        except Exception as error:
-            log.exception("A job could not be recorded")
-            worker.kill()
-            state, message = "failed", f"The server could not record this job ({error})."
-        self._finish(job, state, message)
-        seconds = time.monotonic() - began
-        log.info("%s of %r: %s in %.2f s", job.request.kind, job.request.model.name, state, seconds)
-
-    def _watch(self, job: _Job, worker: WorkerProcess) -> Result | Failure:
-        """Record a job's events until its last one, and pass on the wish that it stop."""
-        job.status = Status("running", "Reading the model…")
-        worker.send(job.request)
-        kill_at = None
-        while not isinstance(event := worker.receive(WATCH_SECONDS), Result | Failure):
-            if event is not None:
-                self._record(job, event)
-            if job.stop_reason is None:
+    def _keep_full(self) -> None:
+        """Workers start one at a time, so that only the first one compiles."""
+        compile_all = self._settings.compile_all
+        while self._wait_for_vacancy():
+            try:
+                worker = self._warm_worker(compile_all)
+            except (WorkerLostError, OSError) as error:
+                self._pause_after(error)
                 continue
-            if kill_at is None:
-                worker.send(Stop(job.stop_reason))
-                job.status = replace(job.status, message="Stopping…")
-                kill_at = time.monotonic() + STOP_GRACE_SECONDS
-            elif time.monotonic() > kill_at:
+            if compile_all:  # the compiler's memory goes with it, and the code stays on disk
                 worker.kill()
-                return Failure(job.stop_reason)
-        return event
+                compile_all = False
+                continue
+            with self._changed:
+                self._trouble = None
+                self._ready[worker] = worker.megabytes
+                self._idle.insert(0, worker)
+                self._changed.notify_all()
 
-    def _record(self, job: _Job, event: Event) -> None:
-        if isinstance(event, Stage):
-            job.status = replace(job.status, message=event.message, progress=event.progress)
-        else:
-            self._store.log(job.ticket, job.status.logged, event)
-            job.status = replace(job.status, logged=job.status.logged + 1)
-
-    def _conclude(self, job: _Job, last: Result | Failure) -> tuple[State, str]:
-        cause = last.message if isinstance(last, Failure) else last.stopped_because
-        if isinstance(last, Result):
-            key = job.key if cause is None else job.ticket  # partial results are not reused
-            self._store.put_result(key, last)
-            self._store.link(job.ticket, key)
-        if cause is None:
-            return "done", "Done."
-        return ("cancelled", CANCELLED) if job.stop_reason == CANCELLED else ("failed", cause)
-
-    def _finish(self, job: _Job, state: State, message: str) -> None:
-        progress = 1.0 if state == "done" else job.status.progress
-        job.status = Status(state, message, progress, job.status.logged)
-        try:
-            self._store.set_status(job.ticket, job.status)
-        except Exception:
-            log.exception("A job's status could not be stored, so it stays in memory")
-            return
+    def _wait_for_vacancy(self) -> bool:
         with self._changed:
-            del self._unfinished[job.ticket]
+            while not self._closed.is_set():
+                self._forget_dead()
+                if len(self._ready) < self._settings.workers:
+                    return True
+                self._changed.wait(timeout=1)
+            return False
+
+    def _warm_worker(self, compile_all: bool) -> WorkerProcess:
+        with self._changed:
+            if self._closed.is_set():
+                raise WorkerLostError("the server is stopping")
+            worker = self._warming = WorkerProcess(compile_all)
+        while worker.receive() != READY:
+            pass
+        return worker
+
+    def _pause_after(self, error: Exception) -> None:
+        if not self._closed.is_set():
+            log.error("A worker could not start (%s)", error)
+            self._trouble = f"The solver could not start ({error}); the server's log says why."
+            self._closed.wait(RESTART_PAUSE_SECONDS)

@@ -13,19 +13,19 @@ import queue
 import subprocess
 import sys
 import threading
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
+
+import psutil
+
+from reset_core.jobs.settings import variable
 
 READY = "ready"
+ALIVE = "alive"
+COMPILE_ALL = "--compile-all"
 _ENDED = object()
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-
-
-class Stop(NamedTuple):
-    """Asks a worker to end its job with what it has."""
-
-    reason: str
 
 
 class WorkerLostError(Exception):
@@ -38,16 +38,17 @@ def send(channel: IO[bytes], message: object) -> None:
 
 
 class WorkerProcess:
-    """Starts a worker, whose first message is `READY`."""
+    """Starts a worker, which says `READY` once it is warm, and `ALIVE` now and then in a job."""
 
-    def __init__(self) -> None:
+    def __init__(self, compile_all: bool) -> None:
+        private = (variable("password"), variable("redis_url"))
         # -P keeps the current folder, with whatever modules it holds, off the worker's path.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "reset_core.jobs.worker"],
+            [sys.executable, "-P", "-m", "reset_core.jobs.worker", *[COMPILE_ALL] * compile_all],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={
-                **os.environ,
+                **{name: value for name, value in os.environ.items() if name not in private},
                 **_ONE_THREAD,
                 "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
             },
@@ -59,6 +60,16 @@ class WorkerProcess:
     @property
     def alive(self) -> bool:
         return self._process.poll() is None
+
+    @property
+    def megabytes(self) -> float:
+        """Resident memory. On Windows, a virtual environment's Python is only a launcher."""
+        try:
+            process = psutil.Process(self._process.pid)
+            family = [process, *process.children()] if sys.platform == "win32" else [process]
+            return float(sum(member.memory_info().rss for member in family)) / 2**20
+        except psutil.Error:
+            return 0.0
 
     def send(self, message: object) -> None:
         assert self._process.stdin is not None

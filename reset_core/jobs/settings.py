@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from pathlib import Path
+from typing import Annotated
 
-from pydantic import Field, PositiveInt, ValidationError
+from pydantic import (
+    AfterValidator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    RedisDsn,
+    SecretStr,
+    ValidationError,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from reset_core.errors import InputError
@@ -14,15 +24,44 @@ from reset_core.folders import cache_folder
 PREFIX = "PHASE_RESET_"
 
 
+def _between_slashes(path: str) -> str:
+    return "/".join(["", *filter(None, path.split("/")), ""])
+
+
+PathPrefix = Annotated[str, Field(pattern=r"^[A-Za-z0-9._~/-]*$"), AfterValidator(_between_slashes)]
+
+
 class Settings(BaseSettings):
+    """docs/deployment.md explains each."""
+
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True)
 
     host: str = "127.0.0.1"
     port: int = Field(default=8050, ge=0, le=65535)
-    workers: PositiveInt = min(os.cpu_count() or 1, 2)
+    password: SecretStr | None = None
+    path_prefix: PathPrefix = "/"
+    redis_url: RedisDsn | None = None
+    workers: PositiveInt = min(os.cpu_count() or 1, 2) + 1
+    compile_all: bool = False
     queue_length: PositiveInt = 200
+    jobs_per_browser: PositiveInt = 20
+    batch_jobs_per_browser: PositiveInt = 200
+    quick_seconds: PositiveFloat = 2
+    job_seconds: PositiveFloat = 900
+    job_megabytes: PositiveInt = 1000
+    stuck_seconds: float = Field(default=60, ge=2)
+    unwatched_seconds: PositiveFloat = 90  # a hidden tab may ask only once a minute
+    request_kilobytes: PositiveInt = 2000
     results_folder: Path = Field(default_factory=lambda: cache_folder() / "results")
     results_megabytes: PositiveInt = 500
+
+
+def variable(name: str) -> str:
+    return f"{PREFIX}{name}".upper()
+
+
+def raise_advice(name: str) -> str:
+    return f"whoever runs this server can raise {variable(name)}"
 
 
 def read_settings() -> Settings:
@@ -30,5 +69,10 @@ def read_settings() -> Settings:
         return Settings()
     except ValidationError as error:
         fault = error.errors()[0]
-        variable = f"{PREFIX}{fault['loc'][0]}".upper()
-        raise InputError(f"{variable} cannot be {fault['input']!r}. {fault['msg']}.") from None
+        name = str(fault["loc"][0])
+        value = "this address" if name == "redis_url" else repr(fault["input"])  # has a password
+        raise InputError(f"{variable(name)} cannot be {value}. {fault['msg']}.") from None
+
+
+def start_logging() -> None:
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")

@@ -1,11 +1,18 @@
-"""Jobs' statuses, event logs and results, on disk."""
+"""Finished jobs, on disk. A damaged entry counts as missing, and a full disk fails no job."""
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
-import itertools
+import json
+import logging
+import pickle
+import secrets
+import sqlite3
+import threading
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import diskcache
 
@@ -15,61 +22,148 @@ from reset_core.jobs.events import Event, Result, Status
 from reset_core.jobs.requests import Request
 
 TICKET_SECONDS = 24 * 3600
-LOG_SECONDS = 3600
+MEMORY_BYTES = 64 * 2**20  # for what the disk would not take
+_CHECKSUM_BYTES = 32
+_DISK_FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
+_DAMAGE = (
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_NOTADB,
+    sqlite3.SQLITE_ERROR,
+)  # the last: no table
+
+log = logging.getLogger(__name__)
+
+
+class Outcome(NamedTuple):
+    """How a ticket's job ended. `key` names its result, or its events if it has no result."""
+
+    status: Status
+    key: str | None = None
 
 
 def result_key(request: Request) -> str:
     """Equal for requests that have the same answer from this version of the solver."""
-    parts = (_solver_version(), model_text(request.model), request.model_dump_json())
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
+    parts = (solver_version(), model_text(request.model), request.model_dump(mode="json"))
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
 @functools.cache
-def _solver_version() -> str:
-    digest = hashlib.sha256()
-    for source in sorted(Path(reset_core.__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()
+def solver_version() -> str:
+    """The same in a checkout and in a wheel made from it, which also holds the page."""
+    package, digest = Path(reset_core.__file__).parent, hashlib.sha256()
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        if not name.startswith("_dashboard/"):
+            digest.update((package / name).read_text(encoding="utf-8").encode())
+    return digest.hexdigest()[:16]
 
 
 class JobStore:
-    """Statuses and logs are kept by ticket for a while, and results by key while there is room."""
+    """Outcomes are kept by ticket for a day, and results by key while there is room."""
 
     def __init__(self, folder: Path, size_limit: int) -> None:
-        # Pickles are only read by the code that wrote them, so every key holds its version.
-        self._version = _solver_version()[:16]
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self._cache = diskcache.Cache(str(folder), size_limit=size_limit)
+        self._folder, self._size_limit = folder, size_limit
+        self._memory: dict[str, bytes] = {}
+        self._writing = threading.Lock()
+        self._cache: diskcache.Cache | None = None
+        with contextlib.suppress(*_DISK_FAULTS):  # each write tries again, and says so
+            self._on_disk("volume")
 
-    def status(self, ticket: str) -> Status | None:
-        return self._cache.get(self._key("status", ticket))
+    def outcome(self, ticket: str) -> Outcome | None:
+        return self._load(f"ticket/{ticket}")
 
-    def set_status(self, ticket: str, status: Status) -> None:
-        self._cache.set(self._key("status", ticket), status, expire=TICKET_SECONDS)
-
-    def log(self, ticket: str, index: int, event: Event) -> None:
-        self._cache.set(self._key("event", ticket, index), event, expire=LOG_SECONDS)
-
-    def events(self, ticket: str, after: int) -> list[Event]:
-        events = (self._cache.get(self._key("event", ticket, i)) for i in itertools.count(after))
-        return list(itertools.takewhile(lambda event: event is not None, events))
+    def set_outcome(self, ticket: str, outcome: Outcome) -> None:
+        self._save(f"ticket/{ticket}", outcome, TICKET_SECONDS)
 
     def has_result(self, key: str) -> bool:
-        return self._key("result", key) in self._cache
+        return self._read(key) is not None
 
-    def put_result(self, key: str, result: Result) -> None:
-        self._cache.set(self._key("result", key), result)
-
-    def link(self, ticket: str, key: str) -> None:
-        """Make the result under `key` the ticket's."""
-        self._cache.set(self._key("link", ticket), key, expire=TICKET_SECONDS)
+    def put(self, value: Result | list[Event], key: str | None) -> tuple[str, bool]:
+        """The value's key, and whether it reached the disk. Given no key, it lasts for a day."""
+        name = key or secrets.token_hex(16)
+        return name, self._save(name, value, None if key else TICKET_SECONDS)
 
     def result(self, ticket: str) -> Result | None:
-        key = self._cache.get(self._key("link", ticket))
-        return None if key is None else self._cache.get(self._key("result", key))
+        value = self._value(ticket)
+        return value if isinstance(value, Result) else None
+
+    def events(self, ticket: str) -> list[Event]:
+        value = self._value(ticket)
+        return value if isinstance(value, list) else []
 
     def close(self) -> None:
-        self._cache.close()
+        if self._cache is not None:
+            self._cache.close()
 
-    def _key(self, *parts: object) -> str:
-        return "/".join(map(str, (self._version, *parts)))
+    def _value(self, ticket: str) -> Any:
+        outcome = self.outcome(ticket)
+        return self._load(outcome.key) if outcome and outcome.key else None
+
+    def _load(self, name: str) -> Any:
+        data = self._read(name)
+        return None if data is None else pickle.loads(data)
+
+    def _read(self, name: str) -> bytes | None:
+        if (data := self._memory.get(name)) is not None:
+            return data
+        try:
+            sealed = self._on_disk("get", _versioned(name))
+        except _DISK_FAULTS:
+            return None
+        if not isinstance(sealed, bytes):
+            return None
+        data = sealed[_CHECKSUM_BYTES:]
+        return data if sealed[:_CHECKSUM_BYTES] == _checksum(name, data) else None
+
+    def _save(self, name: str, value: object, seconds: float | None) -> bool:
+        data = pickle.dumps(value)
+        with self._writing:
+            self._memory.pop(name, None)
+            try:
+                self._on_disk("set", _versioned(name), _checksum(name, data) + data, seconds)
+            except _DISK_FAULTS as error:
+                if not self._memory:
+                    log.error("Results cannot be written to %s (%s)", self._folder, error)
+                self._remember(name, data)
+                return False
+        return True
+
+    def _remember(self, name: str, data: bytes) -> None:
+        self._memory[name] = data
+        excess = sum(map(len, self._memory.values())) - MEMORY_BYTES
+        while excess > 0 and len(self._memory) > 2:  # the latest result and its ticket stay
+            excess -= len(self._memory.pop(next(iter(self._memory))))
+
+    def _on_disk(self, method: str, *arguments: object) -> Any:
+        try:
+            return getattr(self._opened(), method)(*arguments)
+        except sqlite3.Error as error:
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF not in _DAMAGE:
+                raise
+            log.error("The stored results are damaged (%s), so the store starts afresh", error)
+            self.close()
+            self._cache = None
+            for path in (*self._folder.glob("cache.db*"), *self._folder.glob("??/??/*.val")):
+                path.unlink(missing_ok=True)
+            return getattr(self._opened(), method)(*arguments)
+
+    def _opened(self) -> diskcache.Cache:
+        if self._cache is None:
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._cache = diskcache.Cache(
+                str(self._folder),
+                timeout=5,
+                size_limit=self._size_limit,
+                cull_limit=100,  # most entries are tickets, which free little
+                sqlite_mmap_size=0,  # with these two, memory does not grow with the store
+                sqlite_cache_size=256,
+            )
+        return self._cache
+
+
+def _versioned(name: str) -> str:
+    """Pickles are only read by the code that wrote them."""
+    return f"{solver_version()}/{name}"
+
+
+def _checksum(name: str, data: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + data).digest()

@@ -5,19 +5,34 @@ from __future__ import annotations
 import os
 import pickle
 import queue
+import shutil
 import sys
 import threading
+import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
 from reset_core.errors import ResetError
+from reset_core.folders import cache_folder
 from reset_core.jobs.events import Control, Event, Failure
 from reset_core.jobs.kinds import run_job
-from reset_core.jobs.process import READY, Stop, send
+from reset_core.jobs.process import ALIVE, COMPILE_ALL, READY, send
+from reset_core.jobs.query import request_from_query
 from reset_core.jobs.requests import Request
+from reset_core.jobs.runner import Stop
 from reset_core.phase.runs import warm_up
+
+ALIVE_SECONDS = 0.5
+DAMAGED_KERNEL = (pickle.UnpicklingError, EOFError)  # what numba's cache raises
+# Between them, these small jobs use the kernels that `warm_up` leaves out.
+REHEARSALS = (
+    "model=van-der-pol&kind=isochrons&count=2",
+    "model=van-der-pol&direction=1,0&amplitude=0.1&duration=0.1",
+    "model=van-der-pol&direction=1,0&amplitude=0.1&method=collocation",
+    "model=sinoatrial&kind=amplitude&direction=V&phase=0.5&amplitude=0.1",
+)
 
 
 @dataclass
@@ -31,11 +46,43 @@ def main() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not enter the channel
     tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, tasks), daemon=True).start()
-    warm_up()
-    send(channel, READY)
+    sending, busy = threading.Lock(), threading.Event()
+
+    def say(message: object) -> None:
+        with sending:
+            send(channel, message)
+
+    threading.Thread(target=_show_life, args=(say, busy), daemon=True).start()
+    try:
+        _warm(COMPILE_ALL in sys.argv)
+    except DAMAGED_KERNEL:
+        _discard_kernels()
+        _warm(COMPILE_ALL in sys.argv)
+    say(READY)
     while True:
-        for event in _events(tasks.get()):
-            send(channel, event)
+        task = tasks.get()
+        busy.set()
+        for event in _events(task):
+            say(event)
+        busy.clear()
+
+
+def _warm(compile_all: bool) -> None:
+    warm_up()
+    for query in REHEARSALS if compile_all else ():
+        for _ in run_job(request_from_query(query), Control(lambda: None, illustrated=True)):
+            pass
+
+
+def _discard_kernels() -> None:
+    print("The compiled solver was damaged, and is compiled again.", file=sys.stderr)
+    shutil.rmtree(cache_folder() / "kernels", ignore_errors=True)
+
+
+def _show_life(say: Callable[[object], None], busy: threading.Event) -> None:
+    while busy.wait():
+        say(ALIVE)
+        time.sleep(ALIVE_SECONDS)
 
 
 def _listen(source: BinaryIO, tasks: queue.SimpleQueue[_Task]) -> None:
@@ -57,6 +104,16 @@ def _events(task: _Task) -> Iterator[Event | Failure]:
         yield from run_job(task.request, Control(lambda: task.stop_reason, illustrated=True))
     except ResetError as error:
         yield Failure(str(error))
+    except DAMAGED_KERNEL:
+        _discard_kernels()
+        yield Failure("The compiled solver was damaged. Press Run to compile it again.")
+    except MemoryError:
+        yield Failure("The server has too little memory for this job; ask for less.")
+    except OSError as error:
+        traceback.print_exc()
+        yield Failure(
+            f"The server cannot use its disk ({error.strerror}); tell whoever runs this server."
+        )
     except Exception as error:
         traceback.print_exc()
         yield Failure(

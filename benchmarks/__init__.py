@@ -1,0 +1,1 @@
+"""Measurements of the speed and memory that the docs state."""

@@ -1,0 +1,57 @@
+"""The page behind a password and a prefix, and through reloads, cuts and restarts."""
+
+from playwright.sync_api import expect
+
+from benchmarks.instance import Browser
+
+QUERY = "model=winfree&direction=x&amplitude=0.37"
+
+
+def test_the_page_works_behind_a_password_and_a_prefix_and_reports_a_restart(
+    flat_browser, start_dashboard, tmp_path, long_query
+):
+    settings = {"PHASE_RESET_PASSWORD": "word", "PHASE_RESET_PATH_PREFIX": "/lab/"}
+    server = start_dashboard(tmp_path, **settings)
+    with flat_browser.new_context(http_credentials={"username": "", "password": "word"}) as context:
+        page, asked = context.new_page(), []
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(f"{server.url}lab?{QUERY}")
+        for status in ("status", "isochron-status"):
+            page.wait_for_selector(f"#{status}[data-state=done]", state="attached", timeout=300_000)
+        assert all(url.startswith((f"{server.url}lab", "data:", "blob:")) for url in asked)
+
+        page.goto(f"{server.url}lab/?{long_query}")
+        page.wait_for_selector("#status[data-state=running]")
+        server.stop()
+        server = start_dashboard(tmp_path, port=server.port, **settings)
+        expect(page.locator("#status")).to_contain_text("restarted", timeout=30_000)
+    server.stop()
+
+
+def test_a_reload_picks_the_job_up_and_can_cancel_it(flat_lab, dashboard, long_query):
+    lab = flat_lab
+    lab.open(f"{long_query}&tol=3e-6", state=None)
+    lab.plotted("ptc", "curve")
+    route = lab.page.evaluate("lab.scene.route")
+    lab.page.reload()
+    lab.plotted("ptc", "curve")
+    lab.page.click("#cancel")
+    lab.wait_until("cancelled")
+    assert "partial curve" in lab.facts()
+    before = Browser(dashboard.url).fetch(f"{route}/steps").json()
+    assert before["status"]["message"] == "Cancelled." and before["final"]
+
+
+def test_isochrons_come_after_a_dropped_connection(flat_lab):
+    lab, cut = flat_lab, []
+
+    def drop_the_first_order(route):
+        if route.request.method == "PUT" and "isochrons" in route.request.post_data and not cut:
+            cut.append(route.abort("internetdisconnected"))
+        else:
+            route.continue_()
+
+    lab.page.route("**/jobs/*", drop_the_first_order)
+    lab.open(QUERY)
+    lab.wait_for_isochrons()
+    assert cut

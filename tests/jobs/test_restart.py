@@ -1,0 +1,34 @@
+import sys
+
+import psutil
+import pytest
+
+from benchmarks.instance import Browser
+
+QUERY = "model=winfree&direction=x&amplitude=0.3"
+
+
+@pytest.mark.parametrize("ending", ["terminate", "kill"])
+def test_results_outlive_the_server_and_interrupted_jobs_say_so(
+    ending, start_dashboard, tmp_path, long_query
+):
+    first = start_dashboard(tmp_path, PHASE_RESET_WORKERS="1")
+    browser = Browser(first.url)
+    finished = browser.order(QUERY).finish()
+    assert browser.fetch("health").status_code == 200
+    result = finished.result()
+    interrupted = [browser.order(long_query).wait_for_points(), browser.order(QUERY + "1")]
+    workers = first.workers()
+
+    getattr(first.process, ending)()
+    assert (first.process.wait(30) == 0) == (ending == "terminate" and sys.platform != "win32")
+    _, left = psutil.wait_procs(workers, timeout=2)
+    assert all(worker.status() == psutil.STATUS_ZOMBIE for worker in left)
+
+    second = start_dashboard(tmp_path, port=first.port, PHASE_RESET_WORKERS="1")
+    assert finished.result() == result
+    assert "earlier run" in browser.order(QUERY).finish().status["message"]
+    for order in interrupted:
+        status = browser.fetch(f"{order.route}/steps").json()["status"]
+        assert status["state"] == "failed" and "restarted" in status["message"]
+    second.stop()

@@ -1,0 +1,67 @@
+import random
+
+import pytest
+
+from reset_core.jobs import store as store_module
+from reset_core.jobs.events import Result, Status
+from reset_core.jobs.requests import make_request
+from reset_core.jobs.store import JobStore, Outcome, result_key
+
+MEGABYTE = 2**20
+LARGE = Result(random.Random(0).randbytes(100_000))
+
+
+def keep(store, name):
+    key, on_disk = store.put(LARGE, name)
+    store.set_outcome(name, Outcome(Status("done", "Done."), key))
+    return on_disk
+
+
+def test_the_key_holds_the_models_text_and_the_solvers_version(monkeypatch, own_model):
+    def key(text):
+        return result_key(make_request({"kind": "cycle", "model": {"name": "m", "text": text}}))
+
+    before = key(own_model)
+    assert before == key(own_model) != key(own_model.replace("-y", "-2*y"))
+    monkeypatch.setattr(store_module, "solver_version", lambda: "next")
+    assert key(own_model) != before
+
+
+@pytest.mark.parametrize("files", ["**/*.val", "cache.db"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[: len(data) // 2],
+        lambda data: data[:5000] + bytes(len(data) - 5000),
+        lambda data: data[::-1],
+    ],
+)
+def test_what_is_damaged_is_missing_and_can_be_stored_again(tmp_path, files, damage):
+    store = JobStore(tmp_path, MEGABYTE)
+    keep(store, "a")
+    store.close()
+    (path,) = tmp_path.glob(files)
+    path.write_bytes(damage(path.read_bytes()))
+    store = JobStore(tmp_path, MEGABYTE)
+    assert not store.has_result("a") and store.result("a") is None
+    assert keep(store, "a") and store.result("a") == LARGE
+
+
+def test_the_store_keeps_to_its_size(tmp_path):
+    store = JobStore(tmp_path, 2 * MEGABYTE)
+    for index in range(200):
+        for ticket in range(5):
+            store.set_outcome(f"{index} {ticket}", Outcome(Status("failed", "Refused.")))
+        keep(store, str(index))
+        assert store.result(str(index)) == LARGE
+    assert sum(path.stat().st_size for path in tmp_path.glob("**/*.val")) < 2 * MEGABYTE
+    assert not store.has_result("0")
+
+
+def test_without_a_disk_the_latest_results_stay_in_bounded_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr(store_module, "MEMORY_BYTES", 250_000)
+    (tmp_path / "file").touch()
+    store = JobStore(tmp_path / "file" / "results", MEGABYTE)
+    assert not any(keep(store, name) for name in "abc")
+    assert [store.result(name) for name in "abc"] == [None, LARGE, LARGE]
