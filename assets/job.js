@@ -7,6 +7,7 @@
   "use strict";
 
   const SILENCE_MILLISECONDS = 5000;
+  const QUICK_MILLISECONDS = 400; // drawing the first points of a shorter job would only delay it
   const EVICTED = "The result is no longer stored. Press Run to compute it again.";
 
   let job = null;
@@ -37,7 +38,7 @@
     job?.end("superseded");
     const picture = new lab.Picture(query);
     const sent = { ticket: picture.ticket, replaces: job?.picture.ticket, query, attempt: 0 };
-    job = { order: sent, picture };
+    job = { order: sent, picture, began: performance.now() };
     job.ended = new Promise((resolve) => (job.end = resolve));
     notes.forEach((note) => picture.notes.add(note));
     if (lab.scene) lab.scene.outdated = true;
@@ -84,7 +85,8 @@
       status = mine.status;
       const { picture } = mine;
       const ended = !lab.isActive(status.state);
-      if (!picture.final && (ended || status.logged > picture.cursor)) await read(mine);
+      const isLong = performance.now() - mine.began > QUICK_MILLISECONDS;
+      if (!picture.final && (ended || (isLong && status.logged > picture.cursor))) await read(mine);
       if (!ended) continue;
       await lab.views.settled();
       const evicted = status.state === "done" && !picture.final;

@@ -148,7 +148,9 @@
 
   function dimOutdated() {
     for (const view of views.values()) {
-      if (view.isOutdated()) view.holder.classList.add("outdated");
+      if (!view.isOutdated()) continue;
+      view.holder.classList.add("outdated");
+      if (view.plot.layout?.scene) view.restUntil = performance.now() + SPACE_REST_MILLISECONDS;
     }
   }
 
