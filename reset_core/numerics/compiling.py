@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import hashlib
+import operator
 import re
 import shutil
 from collections.abc import Callable, Iterator
@@ -68,7 +69,18 @@ def inlined(function: Function) -> Function:
 
 def records(dtype: np.dtype[Any], count: int) -> Record:
     """Zeroed records whose fields are attributes both in Python and in kernels."""
-    return np.zeros(count, dtype).view(np.recarray)
+    return np.zeros(count, _with_attributes(dtype))
+
+
+@functools.cache
+def _with_attributes(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """Like `np.record`, whose attributes are ten times slower."""
+
+    def attribute(name: str) -> property:
+        return property(operator.itemgetter(name), lambda row, value: row.__setitem__(name, value))
+
+    attributes = {name: attribute(name) for name in dtype.names or ()}
+    return np.dtype((type("Record", (np.void,), attributes), dtype))
 
 
 @intrinsic
