@@ -50,12 +50,16 @@ def amplitude_response(
     to: float,
     *,
     duration: float = 0.0,
+    relative: bool = False,
     method: Method = "shooting",
     tol: float = DEFAULT_TOLERANCE,
     at: Sequence[float] = (),
 ) -> Curve:
-    """The new phase against the amplitude, from 0 up to `to`, at one old phase. See `ptc`."""
-    sweep = amplitude_sweep(cycle, direction, phase, to, duration)
+    """The new phase against the amplitude, from 0 up to `to`, at one old phase. See `ptc`.
+
+    Steps are at most 0.02 in the model's units, or with `relative` in parts of `to`.
+    """
+    sweep = amplitude_sweep(cycle, direction, phase, to, duration, relative)
     return CurveRun(cycle, sweep, method=method, tol=tol, at=at).finish()
 
 

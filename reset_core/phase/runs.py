@@ -36,11 +36,16 @@ def phase_sweep(
 
 
 def amplitude_sweep(
-    cycle: Cycle, direction: Direction, phase: float, to: float, duration: float = 0.0
+    cycle: Cycle,
+    direction: Direction,
+    phase: float,
+    to: float,
+    duration: float = 0.0,
+    relative: bool = False,
 ) -> Sweep:
     """Stimuli of every amplitude from 0 up to `to`, at one old phase."""
     unit = unit_direction(cycle.model.variables, direction)
-    return Sweep("amplitude", unit, float(to), float(phase), float(duration))
+    return Sweep("amplitude", unit, float(to), float(phase), float(duration), relative=relative)
 
 
 def direction_sweep(

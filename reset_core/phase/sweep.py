@@ -24,7 +24,8 @@ class Sweep:
     """Resets in which the old phase, the amplitude or the direction's angle varies.
 
     `amplitude` is the largest one if it varies, and `phase` is unused if the phase does.
-    The angle turns `direction` towards `towards`. A `duration` of 0 is a kick.
+    The angle turns `direction` towards `towards`. A `duration` of 0 is a kick. Steps and
+    errors in the amplitude are in the model's units or, if `relative`, parts of the largest.
     """
 
     abscissa: Abscissa
@@ -33,6 +34,7 @@ class Sweep:
     phase: float = 0.0
     duration: float = 0.0
     towards: tuple[float, ...] | None = None
+    relative: bool = False
 
     def __post_init__(self) -> None:
         for name in ("amplitude", "phase", "duration"):
@@ -43,11 +45,21 @@ class Sweep:
                 f"The duration {self.duration:g} is negative; give a positive time for a pulse, "
                 "or none for a kick."
             )
-        if self.abscissa == "amplitude" and not 0 < self.amplitude <= MAX_SWEPT_AMPLITUDE:
+        if self.end <= 0:
             raise InputError(
-                f"The largest amplitude is {self.amplitude:g}; give one above 0 and at most "
-                f"{MAX_SWEPT_AMPLITUDE:g}, and reverse the direction for negative resets."
+                f"The largest amplitude is {self.amplitude:g}; give one above 0, and reverse the "
+                "direction for negative resets."
             )
+        if self.end > MAX_SWEPT_AMPLITUDE * self.unit:
+            raise InputError(
+                f"Steps of 0.02 up to the amplitude {self.amplitude:g} are too many; give at most "
+                f"{MAX_SWEPT_AMPLITUDE:g}, or ask for relative steps."
+            )
+
+    @property
+    def unit(self) -> float:
+        """The length in the abscissa that counts as 1 in a step."""
+        return self.end if self.relative else min(1.0, self.end)
 
     @property
     def end(self) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -10,6 +10,8 @@ import numpy as np
 from reset_core.arrays import Array
 
 LONGEST_STEP = 0.0199  # in the (x, θ_new) plane
+TURN_PRECISION = 1e-4  # of a step
+AUDIT_SHARE = 0.25  # of the tolerance: points between the audits may be a few times worse
 NO_ANCHORS: Array = np.empty((0, 0))
 
 
@@ -33,6 +35,27 @@ class Stalled(Exception):
     def __init__(self, cause: str, at_edge: bool = False) -> None:
         super().__init__(cause)
         self.at_edge = at_edge
+
+
+def find_turn(
+    slope_at: Callable[[float], float], first: float, last: float, guess: float, noise: float
+) -> None:
+    """Find where in a step the slope is 0, by Anderson and Björck's method.
+
+    `slope_at` takes a part of the step, and its last call is at the turn. `first` and `last` are
+    the slopes at the ends, in θ_new per step, and `noise` is a change in θ_new too small to matter.
+    """
+    (a, at_a), (b, at_b), place = (0.0, first), (1.0, last), guess
+    for _ in range(40):
+        value = slope_at(place)
+        if value * at_b < 0:
+            a, at_a = b, at_b
+        else:
+            at_a *= 1 - value / at_b if abs(value) < abs(at_b) else 0.5
+        b, at_b = place, value
+        place = b if at_a == at_b else (a * at_b - b * at_a) / (at_b - at_a)
+        if abs(place - b) < TURN_PRECISION and abs(value * (place - b)) < noise:
+            return
 
 
 class Tracer(Protocol):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -131,7 +131,7 @@ def _kinds(curve: Curve) -> list[str]:
 
 def _landings(curve: Curve) -> list[float]:
     """The curve's abscissae, off its cliffs."""
-    narrow, found = CLIFF_WIDTH * _tolerance(curve), [np.empty(0)]
+    narrow, found = CLIFF_WIDTH * _tolerance(curve) * max(1.0, curve.sweep.unit), [np.empty(0)]
     for branch in curve.branches:
         wide = np.diff(branch.x) > narrow
         found.append(branch.x[1:-1][wide[:-1] & wide[1:]])
@@ -141,7 +141,9 @@ def _landings(curve: Curve) -> list[float]:
 
 def _distances(curve: Curve, other: Curve) -> Array:
     tolerance = max(_tolerance(curve), _tolerance(other))
-    found = [_to_branch(one, two, tolerance) for one in curve.branches for two in other.branches]
+    width = max(1.0, curve.sweep.unit)
+    ones, twos = ([replace(b, x=b.x / width) for b in c.branches] for c in (curve, other))
+    found = [_to_branch(one, two, tolerance) for one in ones for two in twos]
     return np.concatenate([np.empty(0), *found])
 
 

@@ -78,6 +78,15 @@ def test_a_cliff_inside_a_pulse_whose_direction_varies_meets_a_tight_tolerance()
     assert (curve.status, len(curve.extrema)) == ("complete", 28)
 
 
+def test_relative_steps_cross_the_sinoatrial_cliff_in_amplitude():
+    cycle, largest = cycle_of("sinoatrial"), 150 / 0.065
+    curve = rc.amplitude_response(cycle, "V", 0.41, largest, duration=0.02, relative=True)
+    (branch,) = curve.branches
+    assert np.hypot(np.diff(branch.x) / largest, np.diff(branch.theta_new)).max() <= 0.02
+    assert len(branch.x) < 1000
+    assert abs(wrap(branch.theta_new[-1] - 0.883250261)) < 1e-6
+
+
 def test_the_amplitude_of_a_pulse_can_be_swept():
     cycle = cycle_of("fitzhugh-nagumo")
     curve = rc.amplitude_response(cycle, "x", 0.4, 0.5, duration=2.0, at=[0.0, 0.37])

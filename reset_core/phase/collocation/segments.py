@@ -90,7 +90,7 @@ def films(cycle: Cycle, sweep: Sweep, *, count: int = 60, eta_max: float | None 
     problem = ResetProblem(cycle, sweep)
     limits = _limits(problem, eta_max)
     if sweep.abscissa == "amplitude":
-        run = Run(problem, AMPLITUDE, limits, min(1.0, sweep.end))
+        run = Run(problem, AMPLITUDE, limits, sweep.unit)
         guess = unperturbed(problem, sweep.phase % 1, 0.0, limits.accuracy.mesh)
         film = _film(problem, AMPLITUDE, [_way(run, guess, sweep.end)], count)
         return Films(film, film)

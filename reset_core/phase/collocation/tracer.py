@@ -43,13 +43,18 @@ from reset_core.phase.collocation.run import (
 )
 from reset_core.phase.cycle import Cycle
 from reset_core.phase.sweep import Sweep
-from reset_core.phase.tracing import LONGEST_STEP, NO_ANCHORS, Sample, Stalled
+from reset_core.phase.tracing import (
+    AUDIT_SHARE,
+    LONGEST_STEP,
+    NO_ANCHORS,
+    Sample,
+    Stalled,
+    find_turn,
+)
 
 BATCH = 12
-AUDIT_SHARE = 0.25  # of the tolerance: points between the audits may be a few times worse
 LOOSEST_TOLERANCE = 1e-5  # Newton's method needs meshes this good, whatever is asked for
 MOST_TIGHTENING, TIGHTEST_TOLERANCE = 1e-4, 1e-13
-TURN_PRECISION = 1e-4  # of a step
 CLIFF_GAIN = 1e4  # an orbit this much more sensitive than its abscissa needs anchors
 ANCHOR_GAIN = 30.0
 
@@ -73,7 +78,8 @@ class CollocationTracer:
         self.loosest = self.aim = min(tolerance, LOOSEST_TOLERANCE)
         # u needs longer than a simulation to come near enough, and must not invent a gap.
         limits = limits_for(self.problem, self.aim, math.ceil(2 * deadline / cycle.period))
-        self.run = Run(self.problem, self.leading, limits, min(1.0, sweep.end))
+        self.run = Run(self.problem, self.leading, limits, sweep.unit)
+        self.weights = np.array([1 / max(1.0, sweep.unit), 1.0])  # of x and θ_new in distances
         self.seed: tuple[float, Solution] | None = None
 
     def trace(self, start: float, stops: Sequence[float]) -> Iterator[list[Sample]]:
@@ -145,28 +151,26 @@ class CollocationTracer:
         return float(drift / period + ISOCHRON_SHARE * self.aim * nearness)
 
     def _turn(self, step: Step, kind: Literal["max", "min"]) -> Sample:
-        """Find the zero of dν within a step, by the Illinois method."""
-        best, continuation = step.heading.origin, self.run.continuation
-        (a, at_a), (b, at_b) = (0.0, best.rates[NU]), (1.0, step.end.rates[NU])
-        flat = max(abs(at_a), abs(at_b)) * step.length < 1e-4 * self.tolerance
-        if flat or at_a * at_b >= 0:
-            return self._sample(best)._replace(turn=kind)
-        place = at_a / (at_a - at_b)
-        for _ in range(40):
-            if (found := continuation.within(step, place)) is None:
+        """Find the zero of dν within a step."""
+        tried = [step.heading.origin]
+        first, last = tried[0].rates[NU], step.end.rates[NU]
+        flat = max(abs(first), abs(last)) * step.length < 1e-4 * self.tolerance
+        if flat or first * last >= 0:
+            return self._sample(tried[0])._replace(turn=kind)
+
+        def slope_at(place: float) -> float:
+            if (found := self.run.continuation.within(step, place)) is None:
                 raise ContinuationError("Newton's method fails beside an extremum")
-            best, value = found, found.rates[NU]
-            if value * at_b < 0:
-                a, at_a = b, at_b
-            else:
-                at_a *= 1 - value / at_b if abs(value) < abs(at_b) else 0.5
-            b, at_b = place, value
-            place = b if at_a == at_b else (a * at_b - b * at_a) / (at_b - at_a)
-            if abs(place - b) < TURN_PRECISION and abs(value * (place - b)) < 1e-3 * self.tolerance:
-                break
-        turn = self._audited(best, at_turn=True)._replace(turn=kind)
+            tried.append(found)
+            return found.rates[NU]
+
+        find_turn(slope_at, first, last, first / (first - last), 1e-3 * self.tolerance)
+        turn = self._audited(tried[-1], at_turn=True)._replace(turn=kind)
         for end in (step.heading.origin, step.end):
-            if math.dist(turn[:2], self._place(end)) > LONGEST_STEP + self.tolerance:
+            if (
+                math.hypot(*np.subtract(turn[:2], self._place(end)) * self.weights)
+                > LONGEST_STEP + self.tolerance
+            ):
                 raise ContinuationError("an extremum lies too far from its neighbours")
         return turn
 
@@ -178,8 +182,8 @@ class CollocationTracer:
         if (found := self.run.continuation.correct(finer)) is None:
             raise _Inaccurate(10.0)
         check, sample = found.solution, self._sample(solution)
-        sideways, upwards = np.subtract(sample[:2], self._place(check)).tolist()
-        run, rise = float(check.rates[self.leading]), -float(check.rates[NU])
+        sideways, upwards = (np.subtract(sample[:2], self._place(check)) * self.weights).tolist()
+        run, rise = float(check.rates[self.leading] * self.weights[0]), -float(check.rates[NU])
         distance = math.hypot(sideways, upwards)
         if not at_turn and (run or rise):
             distance = abs(upwards * run - sideways * rise) / math.hypot(run, rise)

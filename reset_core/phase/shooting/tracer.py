@@ -19,13 +19,19 @@ from reset_core.phase.cycle import Cycle
 from reset_core.phase.shooting.march import Event, march, new_batch
 from reset_core.phase.shooting.shot import MOST_NODES, Move, new_shooter
 from reset_core.phase.sweep import Sweep
-from reset_core.phase.tracing import LONGEST_STEP, NO_ANCHORS, Sample, Stalled
+from reset_core.phase.tracing import (
+    AUDIT_SHARE,
+    LONGEST_STEP,
+    NO_ANCHORS,
+    Sample,
+    Stalled,
+    find_turn,
+)
 
 LOOSEST_TOLERANCE = 2e-6  # cliffs need this much, whatever is asked for
 FINEST_ACCURACY = 1e-11
 AUDIT_FACTOR = 1 / 30
-AUDIT_SHARE = 0.25  # of the tolerance: points between the audits may be a few times worse
-TURN_PRECISION = 2e-4  # of a step
+TURN_STRAIN = 1.5  # part of an accepted step should strain no more than this
 
 SLOTS = 5
 SCRATCH, AUDIT = 3, 4  # the loop uses the first three
@@ -49,7 +55,8 @@ class ShootingTracer:
         self.shooter.arrival.deadline = deadline
         self.batch = new_batch(len(sweep.direction))
         self.control: Record = self.batch.control
-        self.control.unit, self.control.noise = min(1.0, sweep.end), 0.2 * tolerance
+        self.control.unit, self.control.noise = sweep.unit, 0.2 * tolerance
+        self.width = max(1.0, sweep.unit)  # the length in x that counts as 1 in distances
         self.shots: list[Record] = list(self.shooter.shots)
         self.loosest = self.accuracy = min(tolerance, LOOSEST_TOLERANCE)
 
@@ -138,29 +145,24 @@ class ShootingTracer:
         return samples, None
 
     def _locate_turn(self) -> Sample | None:
-        """Find the zero of the slope within the last step, by Anderson and Björck's method."""
+        """Find the zero of the slope within the last step."""
         control = self.control
         origin, span, whole = control.previous, control.log_taken, control.fraction
         before, after = self.shots[origin], self.shots[control.current]
         kind: Literal["max", "min"] = "max" if (before.slope > 0) == (control.sense > 0) else "min"
-        (a, at_a), (b, at_b) = (0.0, _rise(before, span)), (1.0, _rise(after, span))
-        if max(abs(at_a), abs(at_b)) < 1e-3 * control.noise:  # too flat to have a place
+        first, last = whole * _rise(before, span), whole * _rise(after, span)
+        if max(abs(first), abs(last)) < 1e-3 * control.noise:  # too flat to have a place
             return self._sample(origin)._replace(turn=kind)
-        place = _cubic_turn(whole * at_a, whole * at_b, after.theta - before.theta)
-        for _ in range(40):
-            if self._move(Move(origin, SCRATCH, whole * place, span), 1.0) > 1.5:
-                return None
-            value = _rise(self.shots[SCRATCH], span)
-            if value * at_b < 0:
-                a, at_a = b, at_b
-            else:
-                at_a *= 1 - value / at_b if abs(value) < abs(at_b) else 0.5
-            b, at_b = place, value
-            place = b if at_a == at_b else (a * at_b - b * at_a) / (at_b - at_a)
-            if abs(place - b) < TURN_PRECISION and abs(value * (place - b)) < 1e-3 * control.noise:
-                break
-        turn = self.shots[SCRATCH]
-        if any(_distance(turn, end) > LONGEST_STEP for end in (before, after)):
+        turn, strains = self.shots[SCRATCH], []
+
+        def slope_at(place: float) -> float:
+            strains.append(self._move(Move(origin, SCRATCH, whole * place, span), 1.0))
+            return whole * _rise(turn, span) if strains[-1] <= TURN_STRAIN else 0.0
+
+        guess = _cubic_turn(first, last, after.theta - before.theta)
+        find_turn(slope_at, first, last, guess, 1e-3 * control.noise)
+        ends = [((turn.x - end.x) / self.width, turn.theta - end.theta) for end in (before, after)]
+        if strains[-1] > TURN_STRAIN or max(math.hypot(*end) for end in ends) > LONGEST_STEP:
             return None
         return self._sample(SCRATCH)._replace(theta_new=self._audit(SCRATCH, True), turn=kind)
 
@@ -170,8 +172,8 @@ class ShootingTracer:
         self._move(Move(slot, AUDIT, 0.0, self.control.log_taken), AUDIT_FACTOR)
         if self.control.fate != Fate.RETURNED:
             return float(shot.theta)  # at the very edge of a gap, where the trace is about to end
-        sideways, upwards = shot.x - check.x, shot.theta - check.theta
-        slope = 0.0 if at_turn else _rise(check, 0.0)
+        sideways, upwards = (shot.x - check.x) / self.width, shot.theta - check.theta
+        slope = 0.0 if at_turn else _rise(check, 0.0) * self.width
         distance = abs(upwards - slope * sideways) / math.hypot(1, slope)
         if at_turn:
             distance = math.hypot(sideways, upwards)
@@ -216,10 +218,6 @@ def _stalled(fate: Fate, field_jumps: bool) -> Stalled:
 
 def _rise(shot: Record, log_step: float) -> float:
     return float(shot.slope) * math.exp(min(log_step + shot.log_gain, 300.0))
-
-
-def _distance(one: Record, other: Record) -> float:
-    return math.hypot(one.x - other.x, one.theta - other.theta)
 
 
 def _cubic_turn(first: float, last: float, change: float) -> float:
