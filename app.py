@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ipaddress
 import logging
+import secrets
 import signal
 import sys
 from contextlib import closing
@@ -39,6 +40,8 @@ def create_app(queue: JobQueue, settings: Settings) -> Dash:
         routes_pathname_prefix="/",
         requests_pathname_prefix=settings.path_prefix,
     )
+    # Left to itself, Dash draws a key for each of the first requests, if they come together.
+    app.server.secret_key = secrets.token_hex()
     app.layout = page(builtin_cards())
     callbacks.register(app, queue)
     app.server.config["MAX_CONTENT_LENGTH"] = 1000 * settings.request_kilobytes  # if undeclared

@@ -29,3 +29,11 @@ def test_thirty_clients_each_get_their_own_curve_from_a_server_without_numba(das
         libraries = [m.path for m in psutil.Process(dashboard.process.pid).memory_maps()]
         assert any("numpy" in path for path in libraries)
         assert not any("llvmlite" in path for path in libraries)
+
+
+def test_the_very_first_orders_may_come_together(start_dashboard, tmp_path):
+    server = start_dashboard(tmp_path, PHASE_RESET_WORKERS="1")
+    with ThreadPoolExecutor(16) as clients:
+        orders = list(clients.map(lambda query: Browser(server.url).order(query), ["model="] * 16))
+    assert all(order.finish().status["state"] == "failed" for order in orders)
+    server.stop()
