@@ -99,6 +99,10 @@ def _is_own_curve(cycle: Cycle, visit: Visit) -> bool:
     return True
 
 
-if __name__ == "__main__":
+def main() -> None:
     for name, value in measure().items():
         print(f"{name:32}{value:8g}")
+
+
+if __name__ == "__main__":
+    main()

@@ -38,10 +38,10 @@ def _compute(server: Instance, index: int) -> None:
         f"model=winfree&direction=y&amplitude={size}&duration=0.1",
         f"model=van-der-pol&direction=1,0&amplitude={size}",
         f"model=hodgkin-huxley&direction=V&amplitude={size}",
-        f"model=fitzhugh-nagumo&direction=y&amplitude=0.1&set.c={1 + size}",
+        f"model=fitzhugh-nagumo&direction=y&amplitude=0.1&set.c={2.5 + size}",
     )[index % 5]
     if index % 50 == 0:
-        query = f"model=fitzhugh-nagumo&kind=isochrons&count=8&set.c={1 + size}"
+        query = f"model=fitzhugh-nagumo&kind=isochrons&count=8&set.c={2.5 + size}"
     with Browser(server.url) as browser:
         status = browser.order(query).finish().status
     if status["state"] != "done":
@@ -54,6 +54,10 @@ def _megabytes(process: psutil.Process) -> float:
     return 0.0
 
 
-if __name__ == "__main__":
+def main() -> None:
     for name, value in measure().items():
         print(f"{name:32}{value:8g}")
+
+
+if __name__ == "__main__":
+    main()
