@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from reset_core.models import parse_model as parse_model
     from reset_core.phase.calls import amplitude_response as amplitude_response
     from reset_core.phase.calls import critical_amplitudes as critical_amplitudes
+    from reset_core.phase.calls import cross_check as cross_check
     from reset_core.phase.calls import direction_response as direction_response
     from reset_core.phase.calls import isochrons as isochrons
     from reset_core.phase.calls import phase_slice as phase_slice
@@ -36,6 +37,7 @@ _EXPORTS = {
     "phase.calls": [
         "amplitude_response",
         "critical_amplitudes",
+        "cross_check",
         "direction_response",
         "isochrons",
         "phase_slice",

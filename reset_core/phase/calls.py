@@ -21,6 +21,7 @@ from reset_core.phase.runs import (
     phase_sweep,
 )
 from reset_core.phase.sweep import Direction
+from reset_core.phase.verify import CrossCheck, Verification
 
 
 def ptc(
@@ -80,6 +81,11 @@ def direction_response(
     """
     sweep = direction_sweep(cycle, phase, amplitude, plane, duration)
     return CurveRun(cycle, sweep, method=method, tol=tol, at=at).finish()
+
+
+def cross_check(cycle: Cycle, curve: Curve) -> Verification:
+    """Compute `curve` again with the other solver, and compare the two."""
+    return CrossCheck(cycle, curve).finish()
 
 
 def isochrons(

@@ -11,8 +11,7 @@ import numpy as np
 from reset_core.arrays import Array
 from reset_core.phase.curve import Branch, Curve, Method, Point
 from reset_core.phase.cycle import Cycle
-from reset_core.phase.runs import DEFAULT_TOLERANCE, CurveRun
-from reset_core.phase.sweep import Sweep
+from reset_core.phase.runs import CurveRun
 
 MOST_LANDINGS = 1000
 CLIFF_WIDTH = 0.1  # of the tolerance: a chord this narrow is as good as the curve itself
@@ -91,15 +90,12 @@ class CrossCheck:
         return compare(self.curve, self.run.result(stopped_because))
 
 
-def verify(
-    cycle: Cycle, sweep: Sweep, tol: float = DEFAULT_TOLERANCE, method: Method = "shooting"
-) -> Verification:
-    """Compute a curve by `method`, then by the other solver at the same abscissae."""
-    return CrossCheck(cycle, CurveRun(cycle, sweep, method=method, tol=tol).finish()).finish()
-
-
 def compare(curve: Curve, other: Curve) -> Verification:
-    """Compare two curves of one sweep: their points, extrema, winding numbers and gaps."""
+    """Compare two curves of one sweep: their points, extrema, winding numbers and gaps.
+
+    A chord may be 2e-3 from its curve, so a point counts only where the other curve has one at
+    the same abscissa, or a cliff. The heights of the extrema count too.
+    """
     found = np.concatenate([_distances(curve, other), _distances(other, curve)])
     differences = list(_differences(curve, other))
     if not len(found) and (curve.branches or other.branches):
@@ -110,15 +106,6 @@ def compare(curve: Curve, other: Curve) -> Verification:
         found = np.append(found, heights)
     largest = float(found.max()) if len(found) else None
     return Verification(curve, other, largest, len(found), tuple(differences))
-
-
-def distance(curve_a: Curve, curve_b: Curve) -> float | None:
-    """The largest distance from a point of one curve to the other, in the (x, θ_new) plane.
-
-    A chord may be 2e-3 from its curve, so a point counts only where the other curve has one at
-    the same abscissa, or a cliff. The heights of the extrema count too.
-    """
-    return compare(curve_a, curve_b).distance
 
 
 def _tolerance(curve: Curve) -> float:

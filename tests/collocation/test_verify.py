@@ -7,10 +7,19 @@ import json
 import numpy as np
 import pytest
 
+import reset_core as rc
 from reset_core import find_cycle, load_model
 from reset_core.phase.curve import Gap
-from reset_core.phase.runs import amplitude_sweep, direction_sweep, phase_sweep
-from reset_core.phase.verify import CrossCheck, compare, distance, verify
+from reset_core.phase.runs import CurveRun, amplitude_sweep, direction_sweep, phase_sweep
+from reset_core.phase.verify import CrossCheck, compare
+
+
+def verify(cycle, sweep, method="shooting"):
+    return rc.cross_check(cycle, CurveRun(cycle, sweep, method=method).finish())
+
+
+def distance(curve, other):
+    return compare(curve, other).distance
 
 
 @pytest.fixture(scope="module")
