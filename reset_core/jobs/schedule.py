@@ -4,7 +4,8 @@
   that started last (start-time fair queueing).
 - Any job may take any free worker, but one browser's jobs of one kind leave the last one free.
 - A job is long once it has run for `quick_seconds`. If long jobs hold every worker and an untried
-  job waits, the youngest is set back. It starts again when that leaves room for quick ones.
+  job waits, the youngest of the browser with most is set back. It starts again when that leaves
+  room for quick ones. A batch that has a worker sets nothing back.
 - While a long job runs, jobs like it let the others go first.
 """
 
@@ -93,7 +94,7 @@ class Schedule:
             job.began, self._round = now, max(self._round, job.turn)
             started.append(job)
         if job and not job.was_set_back and not capacity.starting:
-            self._make_room(now)
+            self._make_room(job, now)
         return started
 
     def _next_turn(self, owner: Owner) -> int:
@@ -122,7 +123,12 @@ class Schedule:
     def _is_long(self, job: Job, now: float) -> bool:
         return job.was_set_back or now - (job.began or now) > self._quick_seconds
 
-    def _make_room(self, now: float) -> None:
-        all_long = all(job.stop is None and self._is_long(job, now) for job in self.running)
-        if all_long and len(self.running) > 1:  # on a single worker, no long job would ever end
-            max(self.running, key=lambda job: job.began or now).stop = SET_BACK
+    def _make_room(self, newcomer: Job, now: float) -> None:
+        running = self.running
+        if len(running) < 2:  # on a single worker, no long job would ever end
+            return
+        if newcomer.owner.batch and any(job.owner == newcomer.owner for job in running):
+            return
+        if all(job.stop is None and self._is_long(job, now) for job in running):
+            held = Counter(job.owner.browser for job in running)
+            max(running, key=lambda job: (held[job.owner.browser], job.began)).stop = SET_BACK

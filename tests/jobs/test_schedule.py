@@ -14,10 +14,10 @@ def add(schedule, browser, now=0.0, model="winfree", batch=False):
     return job
 
 
-def long_jobs():
+def long_jobs(browsers="abc", batch=False):
     schedule, jobs = Schedule(quick_seconds=2), []
-    for now, browser in enumerate("abc", start=1):
-        jobs.append(add(schedule, browser, now, "sinoatrial"))
+    for now, browser in enumerate(browsers, start=1):
+        jobs.append(add(schedule, browser, now, "sinoatrial", batch))
         schedule.advance(THREE, now)
     return schedule, jobs
 
@@ -79,6 +79,20 @@ def test_a_job_that_was_set_back_follows_a_long_one_that_ends():
     schedule.remove(jobs[0])
     add(schedule, "d", 100)
     assert jobs[2] in schedule.advance(THREE, 100)
+
+
+def test_the_browser_with_most_workers_gives_way():
+    schedule, jobs = long_jobs("aab")
+    add(schedule, "d", 100)
+    schedule.advance(THREE, 100)
+    assert [job.stop for job in jobs] == [None, SET_BACK, None]
+
+
+def test_a_batch_that_has_a_worker_takes_no_other_by_force():
+    schedule, jobs = long_jobs(batch=True)
+    add(schedule, "a", 100, batch=True)
+    schedule.advance(THREE, 100)
+    assert [job.stop for job in jobs] == [None] * 3
 
 
 def test_nothing_gives_way_while_it_may_be_quick_or_a_worker_is_coming():
