@@ -24,6 +24,7 @@ from reset_core.phase.tracing import Sample, Stalled, Tracer
 DEFAULT_TOLERANCE = 1e-6
 TIGHTEST_TOLERANCE, LOOSEST_TOLERANCE = 1e-10, 1e-2
 CYCLE_ERROR = 1e-11  # audits share the cycle, so they cannot see its own error
+LARGEST_STIMULUS = 1e9
 CLOSING_ERROR = 1e-4
 
 
@@ -78,6 +79,17 @@ def _collocation() -> ModuleType:
     return tracer
 
 
+def _check_size(cycle: Cycle, sweep: Sweep) -> None:
+    """A state that far out could not be told from one that escapes."""
+    push = abs(sweep.amplitude) * (min(sweep.duration, cycle.period) or 1.0)
+    reach = np.max(np.abs([sweep.direction, sweep.towards or sweep.direction]) / cycle.scales)
+    if push > LARGEST_STIMULUS / reach:
+        raise InputError(
+            f"The amplitude {sweep.amplitude:g} moves the state by over {LARGEST_STIMULUS:g} times "
+            "the cycle's size; check its units, and give a smaller one."
+        )
+
+
 class CurveRun:
     """Iterate to compute; stop iterating to cancel; call `result` for what there is so far."""
 
@@ -93,6 +105,7 @@ class CurveRun:
         check_tolerance(tol)
         if method not in ("shooting", "collocation"):
             raise InputError(f"There is no method {method!r}; choose shooting or collocation.")
+        _check_size(cycle, sweep)
         self.at = [float(x) for x in at]
         for x in self.at:
             if not 0 <= x <= sweep.end:

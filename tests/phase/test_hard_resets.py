@@ -87,6 +87,13 @@ def test_relative_steps_cross_the_sinoatrial_cliff_in_amplitude():
     assert abs(wrap(branch.theta_new[-1] - 0.883250261)) < 1e-6
 
 
+def test_a_pulse_that_holds_the_model_at_rest_erases_the_old_phase():
+    cycle = cycle_of("fitzhugh-nagumo")
+    curve = rc.ptc(cycle, "x", 2.0, duration=300.0)
+    assert (curve.winding, curve.gaps, curve.extrema, curve.invertible) == (0, [], [], False)
+    assert error_against_simulation(cycle, curve, count=1) < 1e-6
+
+
 def test_the_amplitude_of_a_pulse_can_be_swept():
     cycle = cycle_of("fitzhugh-nagumo")
     curve = rc.amplitude_response(cycle, "x", 0.4, 0.5, duration=2.0, at=[0.0, 0.37])
@@ -190,6 +197,7 @@ def test_a_run_that_fails_keeps_its_points_and_says_why(monkeypatch):
         ({"direction": [math.nan, 1]}, "not finite"),
         ({"direction": "q"}, "no variable 'q'"),
         ({"amplitude": math.inf}, "finite"),
+        ({"amplitude": 1e300}, "cycle's size"),
         ({"duration": -1}, "negative"),
         ({"tol": 1e-20}, "tolerance"),
         ({"at": [1.5]}, "from 0 to 1"),

@@ -174,7 +174,7 @@ def shoot(shooter: Shooter, move: Move) -> Fate:
     shot.first_look = arrival.first_look
     shot.rows = min(flow.clock.rows, len(path) - SPARE_ROWS)
     _carry_back(shooter, move.target)
-    return _survey(flow, shot, path)
+    return _survey(flow, shot, path, duration)
 
 
 @inlined
@@ -298,14 +298,14 @@ def _carry_back(shooter: Shooter, slot: int) -> None:
 
 
 @inlined
-def _survey(flow: Flow, shot: Record, path: Array) -> Fate:
+def _survey(flow: Flow, shot: Record, path: Array, duration: float) -> Fate:
     """Note how large the tangent grows, in all and across the flow."""
     gauge, size = flow.gauge, len(flow.gauge.scale)
     shot.log_longest = shot.log_across = -math.inf
     longest = across = 1e-300
     for row in range(shot.rows):
         state, rate = path[row, STATE:], path[row, STATE + 2 * size :]
-        if is_resting(flow, state, rate):
+        if path[row, TIME] > duration and is_resting(flow, state, rate):  # a pulse may hold it
             return Fate.RESTED
         length = speed = along = 0.0
         far = 1.0
@@ -315,7 +315,7 @@ def _survey(flow: Flow, shot: Record, path: Array) -> Fate:
             length, speed, along = length + v * v, speed + f * f, along + v * f
             far = max(far, abs(state[i] - gauge.centre[i]) * weight)
         longest = max(longest, length)
-        across = max(across, (length - along * along / speed) / far**2)
+        across = max(across, (length - along * along / (speed + 1e-300)) / far**2)
         if row + 1 == shot.rows or path[row + 1, LOG_GAIN] != path[row, LOG_GAIN]:
             shot.log_longest = max(shot.log_longest, path[row, LOG_GAIN] + math.log(longest) / 2)
             shot.log_across = max(shot.log_across, path[row, LOG_GAIN] + math.log(across) / 2)
