@@ -56,6 +56,5 @@ def connect(settings: Settings) -> tuple[redis.Redis, Celery]:
         broker_transport_options=timeouts,
         worker_prefetch_multiplier=0,  # a node is only sent what it has room for
         worker_enable_remote_control=False,
-        worker_hijack_root_logger=False,
     )
     return redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **timeouts), celery

@@ -41,13 +41,14 @@ class Node:
         self._closed = threading.Event()
 
     def serve(self) -> None:
-        from celery.signals import worker_ready, worker_shutting_down
+        from celery.signals import setup_logging, worker_ready, worker_shutting_down
 
         @self._celery.task(name=broker.TASK)
         def run(run: str, request: str) -> None:
             self._run(run, request)
 
         announcer = threading.Thread(target=self._keep_announcing, daemon=True)
+        setup_logging.connect(lambda **_: None, weak=False)  # or Celery would silence our lines
         worker_ready.connect(lambda **_: announcer.start(), weak=False)
         worker_shutting_down.connect(lambda **_: self._close(), weak=False)
         self._pool.start()

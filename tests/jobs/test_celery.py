@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,13 +22,14 @@ QUICK = "model=winfree&direction=x&amplitude="
 
 
 class Service:
-    def __init__(self, *command, **environment):
+    def __init__(self, *command, log=None, **environment):
+        self.log = log
         self.command, self.environment, self.process = command, os.environ | environment, None
 
     def start(self):
         if self.process is None or self.process.poll() is not None:
             self.process = subprocess.Popen(
-                self.command, env=self.environment, stdout=subprocess.DEVNULL
+                self.command, env=self.environment, stdout=subprocess.DEVNULL, stderr=self.log
             )
 
     def stop(self):
@@ -49,11 +51,13 @@ def redis(tool, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def node(redis):
+def node(redis, tmp_path_factory):
     command = (sys.executable, "-m", "reset_core.jobs.node")
-    service = Service(*command, PHASE_RESET_REDIS_URL=redis.url, PHASE_RESET_WORKERS="1")
-    yield service
-    service.stop()
+    settings = {"PHASE_RESET_REDIS_URL": redis.url, "PHASE_RESET_WORKERS": "1"}
+    with (tmp_path_factory.mktemp("node") / "log").open("w") as log:
+        service = Service(*command, log=log, **settings)
+        yield service
+        service.stop()
 
 
 @pytest.fixture(scope="module")
@@ -96,6 +100,14 @@ def test_a_users_model_travels_with_its_request(browser, redis, tmp_path, own_mo
         (branch,) = queue.result(ticket).value.branches
     exact = np.exp(2j * np.pi * branch.x) + 0.5
     assert np.exp(2j * np.pi * branch.theta_new) == pytest.approx(exact / abs(exact), abs=2e-5)
+
+
+def test_an_orbit_is_computed_from_its_curve_and_logged(browser, node):
+    curve = browser.order(QUICK + "0.6").finish()
+    orbit = browser.order(QUICK + "0.6", curve=curve.route.removeprefix("jobs/"), point=7)
+    assert_ends(orbit, "done")
+    assert any("orbit" in step.get("data", ()) for step in orbit.steps)
+    wait_for(lambda: "orbit of 'winfree'" in Path(node.log.name).read_text(), 5)
 
 
 def test_a_failure_names_its_cause(browser):
