@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import functools
 import math
+import mmap
 from enum import IntEnum
 
 import numpy as np
@@ -65,8 +66,16 @@ def _integrator() -> int:
 
 def new_path(size: int, rows: int | None = None) -> Array:
     """Room for the path of a model with `size` variables."""
+    return new_paths(size, 1, rows)[0]
+
+
+def new_paths(size: int, count: int, rows: int | None = None) -> Array:
+    """Room for `count` paths."""
     columns = STATE + 3 * size
-    return np.empty((rows or PATH_NUMBERS // columns, columns))
+    shape = (count, rows or PATH_NUMBERS // columns, columns)
+    # NumPy would ask for huge pages, and clearing those takes longer than a short curve.
+    private = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
+    return np.frombuffer(mmap.mmap(-1, 8 * math.prod(shape), **private)).reshape(shape)
 
 
 @inlined

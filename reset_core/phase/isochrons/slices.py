@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -22,7 +22,10 @@ SLICE_SECONDS = 8.0  # no finer grid is begun after this; each takes three times
 
 
 class SliceRun:
-    """Iterating yields ever finer slices through the cycle's point of phase `phase`."""
+    """Iterating yields ever finer slices through the cycle's point of phase `phase`.
+
+    From the second grid on, `should_stop` is asked before each row, and can end the iteration.
+    """
 
     def __init__(
         self,
@@ -30,10 +33,11 @@ class SliceRun:
         phase: float = 0.0,
         axes: str | Sequence[str] | None = None,
         window: Sequence[float] | None = None,
+        should_stop: Callable[[], object] = lambda: False,
     ) -> None:
         if not math.isfinite(phase):
             raise InputError(f"The phase is {phase}; give a finite number.")
-        self.cycle, self.phase = cycle, float(phase)
+        self.cycle, self.phase, self.should_stop = cycle, float(phase), should_stop
         self.axes = list(plane_axes(cycle.model.variables, axes))
         self.window = choose_window(window, cycle.gauge.centre[self.axes], cycle.scales[self.axes])
         self._latest: PhaseSlice | None = None
@@ -60,7 +64,10 @@ class SliceRun:
             theta, unknown = np.empty((side, side)), np.ones((side, side), bool)
             if self._latest is not None:
                 theta[::2, ::2], unknown[::2, ::2] = self._latest.theta, False
-            theta[unknown] = asymptotic_phases(cycle, states[unknown], SLICE_TOLERANCE, deadline)
+            for row, starts, wanted in zip(theta, states, unknown, strict=True):
+                if self._latest is not None and self.should_stop():
+                    return
+                row[wanted] = asymptotic_phases(cycle, starts[wanted], SLICE_TOLERANCE, deadline)
             seconds = time.perf_counter() - began
             self._latest = PhaseSlice(
                 (first, second), self.phase, x, y, theta, cycle.period, seconds, request

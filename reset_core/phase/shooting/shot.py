@@ -23,12 +23,12 @@ from reset_core.numerics.compiling import Record, call_native, inlined, records,
 from reset_core.numerics.flow import Flow, copy
 from reset_core.numerics.integrate import (
     LOG_GAIN,
-    PATH_NUMBERS,
     STATE,
     TIME,
     Outcome,
     advance,
     begin,
+    new_paths,
     tangent_length,
 )
 from reset_core.numerics.piecewise import Piecewise, interpolate
@@ -125,14 +125,13 @@ def new_shooter(cycle: Cycle, sweep: Sweep, slots: int) -> Shooter:
     )
     flow = cycle.flow(math.nan)
     flow.clock.width = 2 * size
-    columns = STATE + 3 * size
     return Shooter(
         flow,
         cycle.gates,
         family,
         records(ARRIVAL, 1)[0],
         records(SHOT, slots),
-        np.empty((slots, PATH_NUMBERS // columns, columns)),
+        new_paths(size, slots),
         np.empty((slots, MOST_NODES), np.int64),
         np.empty(MOST_NODES),
     )
