@@ -32,6 +32,41 @@
 
   lab.pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+  // An error is `passing` if the network or a proxy is at fault, so that trying again may help.
+  lab.ask = async (address, options) => {
+    const cut = (error) => Promise.reject(Object.assign(error, { passing: true }));
+    const response = await fetch(address, options).catch(cut);
+    const text = await response.text().catch(cut);
+    if (response.ok) return text;
+    const plain = response.headers.get("Content-Type")?.startsWith("text/plain");
+    const error = new Error(plain ? text : "the server's log says why");
+    throw Object.assign(error, { passing: response.status > 500 && response.status < 505 });
+  };
+
+  lab.download = (blob, download) => {
+    const href = URL.createObjectURL(blob);
+    lab.make("a", { href, download }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  };
+
+  // A browser may forbid storage, or have no room left. Remembering null forgets.
+  lab.recall = (name, storage = "localStorage") => {
+    try {
+      return JSON.parse(window[storage].getItem(`phase-reset-lab ${name}`));
+    } catch {
+      return null;
+    }
+  };
+  lab.remember = (name, value, storage = "localStorage") => {
+    try {
+      const change = value === null ? "removeItem" : "setItem";
+      window[storage][change](`phase-reset-lab ${name}`, JSON.stringify(value));
+      return true;
+    } catch {
+      return false;
+    }
+  };
+
   lab.debounced = (milliseconds, action) => {
     let timer;
     return () => {

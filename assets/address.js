@@ -2,7 +2,7 @@
 (function (lab) {
   "use strict";
 
-  const USUAL = { kind: "ptc", method: "shooting", tol: "1e-6" };
+  const USUAL = { kind: "ptc", method: "shooting", tol: "1e-6", preset: "", zero: "" };
   const KIND_FIELDS = {
     ptc: ["direction"],
     amplitude: ["direction", "phase"],
@@ -10,7 +10,7 @@
   };
   const RESET_KEYS = /^(kind|direction|amplitude|duration|unit|phase|plane|method|tol|at)$/;
 
-  const card = (name) => (Object.hasOwn(lab.cards, name) ? lab.cards[name] : null);
+  const card = (name) => lab.library.card(name);
   const { number } = lab;
   const encode = (fields) => String(new URLSearchParams(fields)).replaceAll("%2C", ",");
 
@@ -39,44 +39,63 @@
     return Number.isFinite(shown) ? String(Number(shown.toPrecision(14))) : text;
   }
 
-  function changedParameters(values) {
-    return Object.entries(card(values.model).parameters)
-      .filter(([name, usual]) => number(values[`set.${name}`]) !== usual)
-      .map(([name]) => `set.${name}`);
+  const spelt = (name, names) =>
+    names.find((known) => known.toLowerCase() === name.trim().toLowerCase()) ?? name;
+
+  // The parameters and the initial state as the file and one of its sets give them, by field.
+  function usualNumbers(model, preset) {
+    const { presets, ...file } = card(model);
+    const chosen = Object.hasOwn(presets, preset) ? presets[preset] : {};
+    const fields = (prefix, table) =>
+      Object.entries({ ...file[table], ...chosen[table] }).map(([name, value]) => [
+        prefix + name,
+        String(value),
+      ]);
+    return Object.fromEntries([...fields("set.", "parameters"), ...fields("init.", "initial")]);
   }
 
-  function defaults(model) {
-    const { variables, parameters, reset } = card(model);
+  function changedNumbers(values) {
+    return Object.entries(usualNumbers(values.model, values.preset))
+      .filter(([field, usual]) => number(values[field]) !== number(usual))
+      .map(([field]) => field);
+  }
+
+  // A model that names no reset has no amplitude until its cycle is known.
+  function defaults(model, preset = "") {
+    const { variables, presets, reset } = card(model);
     const values = {
       ...USUAL,
       model,
-      stimulus: reset.duration ? "pulse" : "kick",
-      direction: reset.direction,
-      duration: String(reset.duration || ""),
+      preset: spelt(preset, Object.keys(presets)),
+      stimulus: reset?.duration ? "pulse" : "kick",
+      direction: reset?.direction ?? variables[0] ?? "",
+      duration: String(reset?.duration || ""),
       phase: "0.5",
       plane: variables.slice(0, 2).join(","),
     };
-    for (const [name, value] of Object.entries(parameters)) values[`set.${name}`] = String(value);
-    return { ...values, amplitude: shownAmplitude(String(reset.amplitude), values) };
+    const amplitude = reset ? shownAmplitude(String(reset.amplitude), values) : "";
+    return { ...values, ...usualNumbers(model, values.preset), amplitude };
   }
 
   // Keys without a field, such as a misspelt one, are kept in `rest`.
   function read(query) {
     const given = new URLSearchParams(query);
     const model = given.get("model")?.toLowerCase();
-    const values = defaults(card(model) ? model : lab.firstModel);
+    const values = defaults(card(model) ? model : lab.firstModel, given.get("preset") ?? "");
     const keys = new Map(Object.keys(values).map((key) => [key.toLowerCase(), key]));
-    ["model", "stimulus"].forEach((key) => keys.delete(key));
+    ["model", "preset", "stimulus"].forEach((key) => keys.delete(key));
     const rest = {};
     for (const [key, text] of given) {
       if (keys.has(key.toLowerCase())) values[keys.get(key.toLowerCase())] = text;
-      else if (key !== "model" || !card(model)) rest[key] = text;
+      else if (key === "model" ? !card(model) : key !== "preset") rest[key] = text;
     }
+    values.zero = spelt(values.zero, card(values.model).variables);
     if (given.has("amplitude") || given.has("duration")) {
       values.stimulus = number(given.get("duration") ?? 0) === 0 ? "kick" : "pulse";
     }
     if (given.has("amplitude") && !given.has("unit")) {
-      values.inModelUnits = given.has("preset") || changedParameters(values).length > 0;
+      values.inModelUnits = 
+        given.has("preset") || changedNumbers(values).some((key) => key.startsWith("set."));
       values.amplitude = shownAmplitude(values.amplitude, values);
     }
     return { values, rest };
@@ -90,10 +109,11 @@
       ...(Object.hasOwn(KIND_FIELDS, values.kind) ? KIND_FIELDS[values.kind] : []),
       "amplitude",
       ...(values.stimulus === "pulse" ? ["duration"] : []),
-      ...unusual("method", "tol"),
-      ...changedParameters(values),
+      ...unusual("method", "tol", "preset", "zero"),
+      ...changedNumbers(values),
     ];
-    const fields = Object.fromEntries(keys.map((key) => [key, values[key]]));
+    const isKnown = (key) => values[key] !== "" || !card(values.model).unread;
+    const fields = Object.fromEntries(keys.filter(isKnown).map((key) => [key, values[key]]));
     if (pulseUnit(values)) fields.unit = pulseUnit(values).name;
     return encode({ ...fields, ...rest });
   }
@@ -104,5 +124,5 @@
     return encode([...kept, ...Object.entries(fields)]);
   }
 
-  lab.address = { aboutCycle, amplitudeUnit, card, defaults, encode, read, write };
+  lab.address = { aboutCycle, amplitudeUnit, card, defaults, encode, read, usualNumbers, write };
 })((window.lab ??= {}));

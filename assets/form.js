@@ -5,21 +5,38 @@
   const SWEEP_FRAMES = 22;
   const SWEEP_PAUSE_MILLISECONDS = 450;
 
+  const STIMULUS_FIELDS = "kind stimulus direction amplitude inModelUnits duration phase plane".split(" ");
+
   let values = null; // the form's text, by field name
   let ordered = null; // the form's query when the latest job was ordered
   let unseen = {}; // the address's settings that have no field; they last until the model changes
   let sweeper = null;
+  let awaited = null; // what to do with the job that has to come before the curve
 
+  const card = () => lab.address.card(values.model);
   const isEdited = () => lab.address.write(values) !== ordered;
+
+  function offer(field, none, names) {
+    const menu = document.getElementById(`field-${field}`);
+    menu.replaceChildren(new Option(none, ""), ...names.map((name) => new Option(name, name)));
+    menu.parentElement.hidden = !names.length;
+  }
 
   function fill(newValues) {
     values = { ...newValues, angle: lab.stimulus.angle(newValues) };
-    const { credit, description, parameters, variables } = lab.address.card(values.model);
-    const field = (name) =>
-      lab.fields.create(`set.${name}`, lab.stimulus.parameterLabel(name, values));
+    const { credit, description, parameters, presets, variables } = card();
+    const fields = (prefix, names) =>
+      names.map((name) => lab.fields.create(prefix + name, lab.stimulus.nameLabel(name, values)));
     Object.assign(lab.element("DESCRIPTION"), { textContent: description, title: credit });
-    lab.element("PARAMETERS").replaceChildren(...Object.keys(parameters).map(field));
+    lab.element("EDIT_MODEL").textContent = lab.library.isSaved(values.model)
+      ? "Edit or download"
+      : "Edit a copy";
+    lab.element("PARAMETERS").replaceChildren(...fields("set.", Object.keys(parameters)));
+    lab.element("INITIAL").replaceChildren(...fields("init.", variables));
     lab.element("VARIABLES").replaceChildren(...variables.map((name) => new Option(name)));
+    offer("preset", "The file's own values", Object.keys(presets));
+    offer("zero", variables[0], variables);
+    document.getElementById("field-zero").options[1]?.toggleAttribute("hidden");
     refresh();
   }
 
@@ -40,6 +57,7 @@
       unseen = {};
       return fill(lab.address.defaults(text));
     }
+    if (field === "preset") Object.assign(values, lab.address.usualNumbers(values.model, text));
     if (field === "stimulus" && text !== values.stimulus) {
       values = lab.stimulus.switched(values, text);
     }
@@ -52,9 +70,29 @@
     refresh();
   }
 
+  function takeCard({ card: read, query }) {
+    if (!read) return;
+    lab.library.add(new URLSearchParams(query).get("model"), read);
+    lab.emit("address", window.location.search);
+  }
+
+  function takeFirstAmplitude({ scales }) {
+    if (!scales || isEdited()) return;
+    edit("amplitude", String(lab.stimulus.firstAmplitude(values, scales)));
+    run({ passing: true });
+  }
+
+  // A saved model must be read first, and one that names no reset must be measured.
+  function preliminary(query) {
+    if (card().unread) return [lab.address.encode({ model: values.model, kind: "read" }), takeCard];
+    if (card().reset || values.amplitude.trim()) return [query, null];
+    return [lab.address.aboutCycle(query, { kind: "size" }), takeFirstAmplitude];
+  }
+
   function order(query, notes = []) {
     ordered = lab.address.write(values);
     refresh();
+    [query, awaited] = preliminary(query);
     return lab.job.order(query, notes);
   }
 
@@ -77,13 +115,28 @@
 
   function open(query, notes) {
     const opened = lab.address.read(query);
-    const isSetting = ([key]) => /^(preset|zero|at|init\..*)$/.test(key);
+    const isSetting = ([key]) => key === "at" || lab.address.card(opened.values.model).unread;
     sweeper.stop();
     unseen = Object.fromEntries(Object.entries(opened.rest).filter(isSetting));
     fill(opened.values);
     const asked = lab.address.write(values, opened.rest);
     order(asked, notes);
     return asked;
+  }
+
+  // An edited model keeps the stimulus, if it still has the same variables.
+  function adopt(model, origin) {
+    const same = (name) => String(card()[name]) === String(lab.address.card(model)[name]);
+    const stimulus = (from) => JSON.stringify([from.reset, from.pulse_unit]);
+    const keeps =
+      origin === values.model &&
+      same("variables") &&
+      stimulus(card()) === stimulus(lab.address.card(model));
+    const kept = keeps ? STIMULUS_FIELDS.map((field) => [field, values[field]]) : [];
+    sweeper.stop();
+    unseen = {};
+    fill({ ...lab.address.defaults(model), ...Object.fromEntries(kept) });
+    run();
   }
 
   // Each frame is a curve of its own, so a slow model simply plays slowly.
@@ -123,12 +176,15 @@
     });
   });
   lab.on("scene", refresh);
+  lab.on("ended", (picture) => awaited?.(picture));
   lab.on("cancel", () => sweeper.stop());
 
   lab.form = {
+    adopt,
     choose,
     open,
     query: (changes) => lab.address.write({ ...values, ...changes }, unseen),
     sweep: () => sweeper.start(),
+    value: (field) => values[field],
   };
 })(window.lab);

@@ -78,6 +78,7 @@
     clearTimeout(mine.watchdog);
     showStatus(status);
     mine.end(status.state);
+    lab.emit("ended", mine.picture);
   }
 
   async function catchUp(mine) {

@@ -5,21 +5,10 @@
 
   const PRESENTING = { type: 1.35, lines: 1.7 };
   const USUAL_ROOT_PIXELS = 14;
-  const THEME_KEY = "phase-reset-lab theme";
   const root = document.documentElement;
 
-  // A browser may forbid storage; the theme then lasts as long as the page.
-  function remembered(action) {
-    try {
-      return action(window.localStorage);
-    } catch {
-      return null;
-    }
-  }
-
   const prefersDark = window.matchMedia("(prefers-color-scheme: dark)").matches;
-  root.dataset.theme =
-    remembered((kept) => kept.getItem(THEME_KEY)) ?? (prefersDark ? "dark" : "light");
+  root.dataset.theme = lab.recall("theme") ?? (prefersDark ? "dark" : "light");
 
   const isDark = () => root.dataset.theme === "dark";
   const isPresenting = () => root.classList.contains("presenting");
@@ -68,7 +57,7 @@
 
   function switchTheme() {
     root.dataset.theme = isDark() ? "light" : "dark";
-    remembered((kept) => kept.setItem(THEME_KEY, root.dataset.theme));
+    lab.remember("theme", root.dataset.theme);
   }
 
   function enlarge(chosen) {

@@ -39,15 +39,8 @@
       this.route = `jobs/${this.ticket}`; // relative, so that it holds behind a path prefix
     }
 
-    // An error is `passing` if the network or a proxy is at fault, so that trying again may help.
-    async ask(path, options) {
-      const cut = (error) => Promise.reject(Object.assign(error, { passing: true }));
-      const response = await fetch(this.route + path, options).catch(cut);
-      const text = await response.text().catch(cut);
-      if (response.ok) return text;
-      const plain = response.headers.get("Content-Type")?.startsWith("text/plain");
-      const error = new Error(plain ? text : "the server's log says why");
-      throw Object.assign(error, { passing: response.status > 500 });
+    ask(path, options) {
+      return lab.ask(this.route + path, options);
     }
 
     // Takes the steps past this picture's own cursor, and gives the job's status.

@@ -38,7 +38,8 @@
   }
 
   function pinnedLayers() {
-    const sameModel = ({ picture }) => picture.portrait.model === lab.scene.portrait.model;
+    const space = ({ portrait }) => `${portrait.model} ${portrait.variables}`;
+    const sameModel = ({ picture }) => space(picture) === space(lab.scene);
     return lab.pins
       .comparable()
       .filter(sameModel)

@@ -31,10 +31,8 @@
     button.textContent = button.dataset.title;
   }
 
-  function save(href, part, suffix) {
-    const download = `${lab.scene.portrait.model}-${part}`.replace(/[^\w-]+/g, "_") + `.${suffix}`;
-    lab.make("a", { href, download }).click();
-  }
+  const fileName = (part, suffix) =>
+    `${lab.address.card(lab.form.value("model")).name}-${part}.${suffix}`;
 
   async function saveResult(suffix) {
     const result = lab.job.result();
@@ -45,9 +43,8 @@
       `${result.route}/result.${suffix}?backdrop=${backdrop?.ticket ?? ""}`,
     );
     if (!response.ok) return say(await response.text());
-    const address = URL.createObjectURL(await response.blob());
-    save(address, new URLSearchParams(result.query).get("kind") ?? "ptc", suffix);
-    setTimeout(() => URL.revokeObjectURL(address), 60_000);
+    const kind = new URLSearchParams(result.query).get("kind") ?? "ptc";
+    lab.download(await response.blob(), fileName(kind, suffix));
   }
 
   async function saveImage(format) {
@@ -68,7 +65,8 @@
     }
     const scale = format === "png" ? IMAGE.pngScale : 1;
     const size = { width: IMAGE.width, height: IMAGE.height };
-    save(await Plotly.toImage({ data, layout }, { format, scale, ...size }), view.id, format);
+    const href = await Plotly.toImage({ data, layout }, { format, scale, ...size });
+    lab.make("a", { href, download: fileName(view.id, format) }).click();
   }
 
   function download(suffix) {

@@ -15,7 +15,7 @@
     constructor(order, changed) {
       super(order.query);
       this.changed = changed;
-      this.cancellable = !("point" in order); // an orbit is over before a click could stop it
+      this.cancellable = !("point" in order || "draft" in order); // over before a click could stop it
       running.add(this);
       lab.emit("busy");
       this.persist(order);

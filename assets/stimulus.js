@@ -3,6 +3,7 @@
   "use strict";
 
   const PULSE_PERIODS = 0.05; // the length of a pulse that the user has not chosen
+  const FIRST_KICK = 0.05; // of the cycle's width, for a model that names no reset
 
   const { number, rounded } = lab;
   const card = (values) => lab.address.card(values.model);
@@ -11,10 +12,12 @@
   const position = (names, name) =>
     names.findIndex((known) => known.toLowerCase() === name.trim().toLowerCase());
 
-  function period(values) {
-    const portrait = lab.scene?.portrait;
-    return portrait?.model === values.model ? portrait.period : null;
+  function portrait(values) {
+    const shown = new URLSearchParams(lab.scene?.query).get("model");
+    return shown === values.model ? lab.scene.portrait : null;
   }
+
+  const period = (values) => portrait(values)?.period;
 
   // How far one unit of the form's amplitude moves the state, if the flow is ignored.
   function reach(values) {
@@ -22,15 +25,29 @@
     return lab.address.amplitudeUnit(values).factor * (time > 0 ? time : 1);
   }
 
+  // The kick that moves no variable by more than its range on the cycle.
+  function cycleWidth(values, scales) {
+    const parts = components(values);
+    const width = Math.hypot(...parts) / Math.max(...parts.map((p, i) => Math.abs(p) / scales[i]));
+    return Number.isFinite(width) ? width : scales[0];
+  }
+
+  const firstAmplitude = (values, scales) =>
+    rounded((FIRST_KICK * cycleWidth(values, scales)) / reach(values), 2);
+
   function largestAmplitude(values) {
-    const { reset } = card(values);
-    return rounded((reset.largest_amplitude * (reset.duration || 1)) / reach(values), 2);
+    const [{ reset }, scales] = [card(values), portrait(values)?.scales];
+    if (!reset && !scales) return null;
+    const kick = reset
+      ? reset.largest_amplitude * (reset.duration || 1)
+      : cycleWidth(values, scales);
+    return rounded(kick / reach(values), 2);
   }
 
   function limits(field, values) {
     const longest = period(values) / 2;
     if (field.startsWith("set.")) return own(card(values).ranges, field.slice(4));
-    if (field === "amplitude") return [0, largestAmplitude(values)];
+    if (field === "amplitude") return largestAmplitude(values) && [0, largestAmplitude(values)];
     return { phase: [0, 1], angle: [-180, 180], duration: longest ? [0, longest] : null }[field];
   }
 
@@ -43,7 +60,7 @@
     };
   }
 
-  function parameterLabel(name, values) {
+  function nameLabel(name, values) {
     return name + bracketed(own(card(values).units, name));
   }
 
@@ -84,5 +101,14 @@
       .join(",");
   }
 
-  lab.stimulus = { angle, directionAt, labels, largestAmplitude, limits, parameterLabel, switched };
+  lab.stimulus = {
+    angle,
+    directionAt,
+    firstAmplitude,
+    labels,
+    largestAmplitude,
+    limits,
+    nameLabel,
+    switched,
+  };
 })(window.lab);

@@ -2,15 +2,16 @@
 
 from dash import ClientsideFunction, Dash, Input
 
-from callbacks import browsers, compression, exports, jobs, routes
+from callbacks import browsers, compression, exports, jobs, models, routes
 from layouts import ids
 from reset_core.jobs.queue import JobQueue
 
 
 def register(app: Dash, queue: JobQueue) -> None:
     app.clientside_callback(ClientsideFunction("page", "start"), Input(ids.SETUP, "data"))
+    app.server.json.sort_keys = False  # parameters keep the order of their file
     jobs.register(app, queue)
     browsers.register(app.server)
     compression.register(app.server)
-    for module in (routes, exports):
+    for module in (routes, exports, models):
         module.register(app.server, app.config.routes_pathname_prefix, queue)

@@ -7,11 +7,18 @@ from reset_core.errors import InputError, ResetError
 from reset_core.jobs.query import request_from_query
 from reset_core.jobs.queue import JobQueue
 from reset_core.jobs.requests import Request, make_request
+from reset_core.jobs.saved_models import safe_name
 from reset_core.phase.curve import Curve
 
 
 def translate(queue: JobQueue, order: Order) -> Request:
-    """An order holds a query. With a `point` of the job `curve`, it asks for an orbit."""
+    """An order holds a query. With a `point` of the job `curve`, it asks for an orbit.
+
+    With a `draft` from the editor, it asks for that text to be read.
+    """
+    if "draft" in order:
+        draft = {"name": safe_name(order["draft"]["name"]), "text": order["draft"]["text"]}
+        return make_request({"kind": "read", "model": draft})
     request = request_from_query(order["query"])
     if "point" not in order:
         return request

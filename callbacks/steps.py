@@ -6,7 +6,10 @@ from dataclasses import asdict
 from functools import singledispatch
 from typing import Any
 
+from reset_core.errors import ModelError
+from reset_core.jobs.catalogue import Reading
 from reset_core.jobs.events import CurveStart, Notes, Points, Result, Sketch
+from reset_core.models import ModelWarning
 from reset_core.phase.collocation.snapshots import Films
 from reset_core.phase.curve import Curve
 from reset_core.phase.isochrons.results import Isochrons, PhaseSlice, Piece
@@ -17,7 +20,8 @@ from reset_core.plots.isochrons import (
     slice_layers,
 )
 from reset_core.plots.method import method_runs
-from reset_core.plots.portrait import Portrait, ResetOrbit
+from reset_core.plots.panels import motion_sheets
+from reset_core.plots.portrait import Motion, Portrait, ResetOrbit
 from reset_core.plots.states import portrait_data
 from reset_core.plots.style import columns, numbers
 from reset_core.plots.summary import curve_facts, gap_sentences
@@ -105,3 +109,29 @@ def _films(films: Films, portrait: Portrait) -> list[Step]:
 def _orbit(orbit: ResetOrbit, portrait: None) -> list[Step]:
     drawn = {"times": numbers(orbit.times), "columns": columns(orbit.states), "away": orbit.away}
     return [_keep(orbit=drawn)]
+
+
+@value_steps.register
+def _reading(reading: Reading, portrait: None) -> list[Step]:
+    return [_keep(card=reading.card, problems=[_problem(w, "warning") for w in reading.warnings])]
+
+
+@value_steps.register
+def _fault(error: ModelError, portrait: None) -> list[Step]:
+    return [_keep(problems=[_problem(error, "error")])]
+
+
+def _problem(found: ModelError | ModelWarning, severity: str) -> dict[str, Any]:
+    place = {"line": found.line, "column": found.column or 1}
+    return {**place, "text": str(found), "severity": severity}
+
+
+@value_steps.register
+def _size(cycle: Portrait, portrait: None) -> list[Step]:
+    return [_keep(scales=numbers(cycle.scales))]
+
+
+@value_steps.register
+def _motion(motion: Motion, portrait: None) -> list[Step]:
+    sheets = [sheet._asdict() for sheet in motion_sheets(motion)]
+    return [_keep(motion={"message": motion.message, "sheets": sheets})]

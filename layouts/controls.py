@@ -17,15 +17,24 @@ METHODS = {"shooting": "Shooting", "collocation": "Collocation"}
 
 
 def controls(cards: Mapping[str, Mapping[str, Any]]) -> list[Component]:
-    sections = [_model(cards), _reset(), _comparison(), _parameters(), _solver()]
+    sections = [_model(cards), _reset(), _comparison(), _parameters(), _start(), _solver()]
     return [html.Div(sections, id=ids.FORM, className="form"), _actions()]
 
 
 def _model(cards: Mapping[str, Mapping[str, Any]]) -> Component:
     titles = {name: card["title"] for name, card in cards.items()}
     chooser = menu("Model", titles, id="field-model", data_field="model")
+    tools = [
+        html.Button("Edit a copy", id=ids.EDIT_MODEL),
+        html.Button("New", id=ids.NEW_MODEL, title="Type or paste a model"),
+        html.Button("Upload…", id=ids.UPLOAD, title="An .ode file; or drop one on the page"),
+    ]
     return html.Section(
-        [_captioned("Model", chooser), html.P(id=ids.DESCRIPTION, className="help")]
+        [
+            _captioned("Model", chooser),
+            html.Div(tools, className="model-tools"),
+            html.P(id=ids.DESCRIPTION, className="help"),
+        ]
     )
 
 
@@ -54,7 +63,18 @@ def _comparison() -> Component:
 
 def _parameters() -> Component:
     fields = html.Div(id=ids.PARAMETERS, className="parameters")
-    return html.Section(html.Details([html.Summary("Parameters"), fields], open=True))
+    sets = _captioned("Set", menu("Set", {}, id="field-preset", data_field="preset"))
+    return html.Section(html.Details([html.Summary("Parameters"), sets, fields], open=True))
+
+
+def _start() -> Component:
+    zero = menu("Phase 0 at the maximum of", {}, id="field-zero", data_field="zero")
+    parts = [
+        html.Summary("Initial state and phase 0"),
+        html.Div(id=ids.INITIAL, className="parameters"),
+        _captioned("Phase 0 at the maximum of", zero),
+    ]
+    return html.Section(html.Details(parts, id=ids.START))
 
 
 def _solver() -> Component:

@@ -10,9 +10,11 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.controls import controls
+from layouts.editor import TEMPLATE, editor_dialog
 from layouts.examples import EXAMPLES
 from layouts.toolbar import export_dialog, toolbar
-from layouts.views import linked_views, method_views
+from layouts.views import linked_views, method_views, motion_view
+from reset_core.jobs.saved_models import KEY_PATTERN
 from reset_core.plots import colours
 from reset_core.plots.style import GRAPH_CONFIG
 
@@ -25,6 +27,8 @@ def page(cards: Mapping[str, Mapping[str, Any]]) -> Component:
         "ids": ids.by_name(),
         "cards": cards,
         "firstModel": FIRST_MODEL,
+        "savedKey": KEY_PATTERN,
+        "template": TEMPLATE,
         "examples": {name: example._asdict() for name, example in EXAMPLES.items()},
         "graphConfig": GRAPH_CONFIG,
         "colours": {
@@ -37,8 +41,9 @@ def page(cards: Mapping[str, Mapping[str, Any]]) -> Component:
     return html.Div(
         [
             html.Aside([html.H1(TITLE), *controls(cards)]),
-            html.Main([toolbar(), lesson, linked_views(), method_views()]),
+            html.Main([toolbar(), lesson, linked_views(), method_views(), motion_view()]),
             export_dialog(),
+            editor_dialog(),
             dcc.Store(ids.SETUP, data=setup),
             *(dcc.Store(name) for name in (ids.ORDER, ids.PROGRESS, ids.OUTCOME)),
         ],

@@ -18,6 +18,7 @@ from reset_core.plots.style import VIEW_TITLES
 TITLES = VIEW_TITLES | {
     "ptc": "PTC",
     "prc": "PRC",
+    "motion": "No stable cycle: what the model does instead",
     "method-run": "The continuation run",
     "method-plane": "The segments",
     "method-time": "Reading off the phases",
@@ -28,6 +29,7 @@ HELP = {
     "ptc": "Phase transition: where in its cycle a reset puts the oscillator. Dashed: no reset.",
     "prc": "Phase response: above 0 the next beats come early, below 0 late.",
     "trace": "The lag that remains is the phase shift.",
+    "motion": "",
     "method-run": "Each point of this curve is one solution of the boundary value problem.",
     "method-plane": "The reset orbit u must end on the straight isochron at the head of g.",
     "method-time": "Both run along the cycle to phase 0: w from the new phase, wᵤ from the old.",
@@ -79,6 +81,10 @@ def method_views() -> Component:
     footer = html.Footer(rows, className="card")
     views = [_view(name) for name in ("method-run", "method-plane", "method-time")]
     return html.Div([*views, footer], id=ids.METHOD, className="views method")
+
+
+def motion_view() -> Component:
+    return html.Div(_view("motion", menu("Variables shown", {})), className="views motion")
 
 
 def _view(name: str, *tools: Component) -> Component:

@@ -36,6 +36,7 @@ class Dashboard:
             env={
                 **os.environ,
                 "PHASE_RESET_RESULTS_FOLDER": str(folder / "results"),
+                "PHASE_RESET_MODELS_FOLDER": str(folder / "models"),
                 **environment,
             },
             stdout=subprocess.PIPE,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
@@ -10,18 +9,24 @@ from typing import Any
 import numpy as np
 
 from reset_core.arrays import Array
-from reset_core.errors import InputError
-from reset_core.jobs.catalogue import model_text
+from reset_core.errors import InputError, ModelError
+from reset_core.jobs.catalogue import Reading, model_card
 from reset_core.jobs.events import (
     Control,
     CurveStart,
     Event,
-    Notes,
     Points,
     Result,
     Sketch,
     Stage,
     Verdict,
+)
+from reset_core.jobs.preparing import (
+    amplitude_unit,
+    cycle_notes,
+    in_model_units,
+    prepare,
+    read_model,
 )
 from reset_core.jobs.requests import (
     AmplitudeRequest,
@@ -30,16 +35,17 @@ from reset_core.jobs.requests import (
     DirectionRequest,
     IsochronsRequest,
     MethodRequest,
-    ModelChoice,
     OrbitRequest,
     PtcRequest,
+    ReadRequest,
     Request,
+    SizeRequest,
 )
-from reset_core.models import Model, parse_model
+from reset_core.jobs.saved_models import Source
 from reset_core.phase.collocation.segments import films
 from reset_core.phase.collocation.snapshots import PAPER_ETA_MAX
 from reset_core.phase.curve import Curve, Point
-from reset_core.phase.cycle import Cycle, find_cycle
+from reset_core.phase.cycle import Cycle
 from reset_core.phase.isochrons.results import Piece
 from reset_core.phase.isochrons.run import IsochronRun
 from reset_core.phase.isochrons.slices import SliceRun
@@ -51,13 +57,12 @@ from reset_core.phase.runs import (
     direction_sweep,
     phase_sweep,
 )
-from reset_core.phase.sweep import Sweep, unit_direction
+from reset_core.phase.sweep import Sweep
 from reset_core.phase.verify import CrossCheck
 from reset_core.plots.portrait import Portrait, Resets, cycle_portrait, orbit_portrait
 from reset_core.plots.units import MODEL_UNITS, Unit
 
 BATCH_SECONDS = 0.05
-CYCLES_KEPT = 32
 PORTRAIT_POINTS = 201
 PORTRAIT_HALVINGS, LONGEST_CHORD = 6, 0.04  # the chord is in sizes of the cycle
 QUICK_SLICE_SECONDS = 0.7  # the next grid takes three times as long, and cannot be interrupted
@@ -71,36 +76,50 @@ def run_job(request: Request, control: Control) -> Iterator[Event]:
     return KINDS[request.kind](request, control)
 
 
+def _read_job(request: ReadRequest, control: Control) -> Iterator[Event]:
+    try:
+        model = read_model(request.model)
+    except ModelError as error:
+        yield Sketch(error)
+        raise
+    yield Result(Reading(Source(model.name, model.text), model_card(model), model.warnings))
+
+
+def _size_job(request: SizeRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from prepare(request.model)
+    yield Result(cycle_portrait(cycle), notes=cycle_notes(cycle))
+
+
 def _cycle_job(request: CycleRequest, control: Control) -> Iterator[Event]:
     check_tolerance(request.tol)
-    cycle = yield from _prepare(request.model)
-    yield Result(cycle, cycle_portrait(cycle) if control.illustrated else None, _notes(cycle))
+    cycle = yield from prepare(request.model)
+    yield Result(cycle, cycle_portrait(cycle) if control.illustrated else None, cycle_notes(cycle))
 
 
 def _ptc_job(request: PtcRequest, control: Control) -> Iterator[Event]:
-    cycle = yield from _prepare(request.model)
-    amplitude = _in_model_units(request, cycle.model, request.direction)
+    cycle = yield from prepare(request.model)
+    amplitude = in_model_units(request, cycle.model)
     sweep = phase_sweep(cycle, request.direction, amplitude, request.duration)
     yield from _follow(cycle, sweep, request, control)
 
 
 def _amplitude_job(request: AmplitudeRequest, control: Control) -> Iterator[Event]:
-    cycle = yield from _prepare(request.model)
-    largest = _in_model_units(request, cycle.model, request.direction)
+    cycle = yield from prepare(request.model)
+    largest = in_model_units(request, cycle.model)
     sweep = amplitude_sweep(cycle, request.direction, request.phase, largest, request.duration)
     yield from _follow(cycle, sweep, request, control)
 
 
 def _direction_job(request: DirectionRequest, control: Control) -> Iterator[Event]:
-    cycle = yield from _prepare(request.model)
-    amplitude = _in_model_units(request, cycle.model, direction=None)
+    cycle = yield from prepare(request.model)
+    amplitude = in_model_units(request, cycle.model)
     sweep = direction_sweep(cycle, request.phase, amplitude, request.plane, request.duration)
     yield from _follow(cycle, sweep, request, control)
 
 
 def _method_job(request: MethodRequest, control: Control) -> Iterator[Event]:
-    cycle = yield from _prepare(request.model)
-    amplitude = _in_model_units(request, cycle.model, request.direction)
+    cycle = yield from prepare(request.model)
+    amplitude = in_model_units(request, cycle.model)
     sweep = phase_sweep(cycle, request.direction, amplitude, request.duration)
     yield Stage("Making both runs by collocation. Its first use and stiff models take a while…")
     both = films(cycle, sweep, eta_max=PAPER_ETA_MAX if request.paper else None)
@@ -108,21 +127,23 @@ def _method_job(request: MethodRequest, control: Control) -> Iterator[Event]:
 
 
 def _isochrons_job(request: IsochronsRequest, control: Control) -> Iterator[Event]:
-    cycle = yield from _prepare(request.model)
+    cycle = yield from prepare(request.model)
     compute = _isochrons if len(cycle.model.variables) == 2 else _slice
     value, stopped_because = yield from compute(cycle, request, control)
     portrait = cycle_portrait(cycle) if control.illustrated else None
-    yield Result(value, portrait, _notes(cycle), stopped_because)
+    yield Result(value, portrait, cycle_notes(cycle), stopped_because)
 
 
 def _orbit_job(request: OrbitRequest, control: Control) -> Iterator[Event]:
-    cycle = yield from _prepare(request.model)
+    cycle = yield from prepare(request.model)
     anchors = np.array(request.anchors).reshape(-1, 1 + len(cycle.model.variables))
     times, states = reset_orbit(cycle, request.sweep, request.x, anchors)
     yield Result(orbit_portrait(cycle, request.sweep.old_phase(request.x), times, states))
 
 
 KINDS: dict[str, Callable[[Any, Control], Iterator[Event]]] = {
+    "read": _read_job,
+    "size": _size_job,
     "cycle": _cycle_job,
     "ptc": _ptc_job,
     "amplitude": _amplitude_job,
@@ -133,67 +154,9 @@ KINDS: dict[str, Callable[[Any, Control], Iterator[Event]]] = {
 }
 
 
-def _prepare(choice: ModelChoice) -> Generator[Event, None, Cycle]:
-    """Read and compile the model and find its cycle, unless this process has done so before."""
-    key = choice.model_dump_json()
-    model = _model(key)
-    yield Notes(tuple(map(str, model.warnings)))
-    yield Stage("Compiling the model…")
-    model.native()
-    yield Stage("Finding the cycle…")
-    cycle = _cycle(key)
-    yield Notes(tuple(cycle.notes))
-    return cycle
-
-
-@functools.lru_cache(CYCLES_KEPT)
-def _model(choice_json: str) -> Model:
-    choice = ModelChoice.model_validate_json(choice_json)
-    return parse_model(
-        model_text(choice),
-        choice.parameters,
-        name=choice.name,
-        initial=choice.initial,
-        preset=choice.preset,
-    )
-
-
-@functools.lru_cache(CYCLES_KEPT)
-def _cycle(choice_json: str) -> Cycle:
-    return find_cycle(_model(choice_json), zero=ModelChoice.model_validate_json(choice_json).zero)
-
-
-def _in_model_units(request: CurveRequest, model: Model, direction: str | None) -> float:
-    if request.unit is None:
-        return request.amplitude
-    unit = model.info.pulse_unit
-    if unit is None or unit.name != request.unit:
-        advice = f"give {unit.name}, or leave it out" if unit else "leave it out"
-        raise InputError(f"The model has no unit {request.unit!r} for pulses; {advice}.")
-    position = model.variables.index(unit.variable)
-    along = direction is not None and abs(unit_direction(model.variables, direction)[position]) == 1
-    if not (along and request.duration):
-        raise InputError(
-            f"The unit {unit.name} is only for pulses in {unit.variable}; give that direction "
-            "and a duration, or leave the unit out."
-        )
-    return request.amplitude * unit.factor
-
-
-def _abscissa_unit(request: CurveRequest, model: Model) -> Unit:
-    unit = model.info.pulse_unit
-    if isinstance(request, AmplitudeRequest) and request.unit and unit:
-        return Unit(unit.name, unit.factor)
-    return MODEL_UNITS
-
-
-def _notes(cycle: Cycle) -> tuple[str, ...]:
-    return (*map(str, cycle.model.warnings), *cycle.notes)
-
-
 def _follow(cycle: Cycle, sweep: Sweep, request: CurveRequest, control: Control) -> Iterator[Event]:
     run = CurveRun(cycle, sweep, method=request.method, tol=request.tol, at=request.at)
-    unit = _abscissa_unit(request, cycle.model)
+    unit = amplitude_unit(request, cycle.model) if sweep.abscissa == "amplitude" else MODEL_UNITS
     if control.illustrated:
         yield CurveStart(sweep, _portrait(cycle, sweep, unit))
     yield Stage("Continuing the curve…", 0.0)
@@ -209,7 +172,7 @@ def _follow(cycle: Cycle, sweep: Sweep, request: CurveRequest, control: Control)
     yield Result(
         curve,
         _portrait(cycle, sweep, unit, *abscissae) if control.illustrated else None,
-        _notes(cycle),
+        cycle_notes(cycle),
         stopped_because,
         verdict,
     )

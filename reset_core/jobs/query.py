@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 from urllib.parse import parse_qsl
 
+from reset_core.jobs import saved_models
 from reset_core.jobs.requests import Request, make_request
 
 _MODEL_FIELDS = {"model": "name", "preset": "preset", "zero": "zero"}
@@ -23,4 +24,6 @@ def request_from_query(query: str) -> Request:
             model[_MODEL_FIELDS[key]] = value
         else:
             fields[key] = value
+    if saved_models.is_key(key := model.get("name", "").lower()):
+        model |= saved_models.load(key)._asdict()  # workers may share no disk with this process
     return make_request({**fields, "model": model if "name" in model else None})

@@ -46,16 +46,32 @@ class CycleRequest(_ModelRequest):
     kind: Literal["cycle"] = "cycle"
 
 
-class CurveRequest(_ModelRequest):
-    """What all curves share. No duration is a kick.
+class ReadRequest(_ModelRequest):
+    """The model's text alone: what a form needs of it, or its first fault."""
+
+    kind: Literal["read"] = "read"
+
+
+class SizeRequest(_ModelRequest):
+    """The size of the cycle, from which the page chooses a first reset."""
+
+    kind: Literal["size"] = "size"
+
+
+class ResetRequest(_ModelRequest):
+    """What all resets share. No duration is a kick.
 
     The amplitude is in the model's own units, unless `unit` names the model's unit for pulses.
-    To `verify` is to compute the curve with the other solver too, and compare.
     """
 
     amplitude: Number
     unit: str | None = None
     duration: Number = 0.0
+
+
+class CurveRequest(ResetRequest):
+    """To `verify` is to compute the curve with the other solver too, and compare."""
+
     method: Method = "shooting"
     at: tuple[Number, ...] = ()
     verify: bool = False
@@ -118,7 +134,9 @@ class OrbitRequest(_ModelRequest):
 
 
 Request = (
-    CycleRequest
+    ReadRequest
+    | SizeRequest
+    | CycleRequest
     | PtcRequest
     | AmplitudeRequest
     | DirectionRequest

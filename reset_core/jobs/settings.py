@@ -54,6 +54,8 @@ class Settings(BaseSettings):
     request_kilobytes: PositiveInt = 2000
     results_folder: Path = Field(default_factory=lambda: cache_folder() / "results")
     results_megabytes: PositiveInt = 500
+    models_folder: Path | None = None  # by default in the data folder
+    models_megabytes: PositiveInt = 500
 
 
 def variable(name: str) -> str:

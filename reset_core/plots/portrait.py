@@ -12,9 +12,12 @@ from reset_core.phase.sweep import Sweep
 from reset_core.plots.units import MODEL_UNITS, Unit
 
 if TYPE_CHECKING:
+    from reset_core.errors import NoCycleError
+    from reset_core.models import Model
     from reset_core.phase.cycle import Cycle
 
 UNSEEN_DISTANCE = 0.003  # in sizes of the cycle
+MOTION_VALUES = 400_000  # a longer motion is cut short, as thinning it would lose its spikes
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class Portrait:
     period: float
     phases: Array
     states: Array
+    scales: Array
     resets: Resets | None = None
     unit: Unit = MODEL_UNITS
 
@@ -61,19 +65,38 @@ class Portrait:
         return replace(self, resets=resets, unit=unit)
 
 
+@dataclass(frozen=True)
+class Motion:
+    """What a model does in place of a cycle, from its initial state. `message` says it in words."""
+
+    message: str
+    variables: tuple[str, ...]
+    labels: tuple[str, ...]
+    time_label: str
+    times: Array
+    states: Array
+
+
+def motion_portrait(model: Model, error: NoCycleError) -> Motion:
+    shown = slice(MOTION_VALUES // len(model.variables))
+    time_label = _label("time", model.info.time_unit)
+    times, states = error.times[shown], error.states[shown]
+    return Motion(error.message, model.variables, _labels(model), time_label, times, states)
+
+
 def cycle_portrait(cycle: Cycle) -> Portrait:
     model = cycle.model
-    units = model.info.units
     across, up = model.info.axes
     return Portrait(
         model=model.name,
         variables=model.variables,
-        labels=tuple(_label(name, units.get(name)) for name in model.variables),
+        labels=_labels(model),
         time_label=_label("time", model.info.time_unit),
         axes=(model.variables.index(across), model.variables.index(up)),
         period=cycle.period,
         phases=cycle.phases,
         states=cycle.state(cycle.phases),
+        scales=cycle.scales,
     )
 
 
@@ -88,6 +111,10 @@ def orbit_portrait(cycle: Cycle, old_phase: float, times: Array, states: Array) 
     far = np.flatnonzero(np.isinf(outline.query(scaled, distance_upper_bound=UNSEEN_DISTANCE)[0]))
     away = int(far[-1]) + 2 if len(far) else 1
     return ResetOrbit(cycle.period * (old_phase % 1) + times, states, away)
+
+
+def _labels(model: Model) -> tuple[str, ...]:
+    return tuple(_label(name, model.info.units.get(name)) for name in model.variables)
 
 
 def _label(name: str, unit: str | None) -> str:

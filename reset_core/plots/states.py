@@ -40,6 +40,7 @@ def portrait_data(portrait: Portrait) -> dict[str, Any]:
         "round": is_round(portrait),
         "traced": _traced_variable(portrait),
         "period": portrait.period,
+        "scales": numbers(portrait.scales),
         "periodsShown": PERIODS_SHOWN,
         "phases": numbers(portrait.phases),
         "abscissa": resets and resets.sweep.abscissa,

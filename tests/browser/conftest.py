@@ -149,9 +149,19 @@ def lab(page, dashboard):
 
 
 @pytest.fixture
-def flat_lab(flat_browser, dashboard):
-    with watched_page(flat_browser) as page:
-        yield Lab(page, dashboard.url)
+def visit(flat_browser):
+    @contextlib.contextmanager
+    def fresh_profile(server):
+        with watched_page(flat_browser) as page:
+            yield Lab(page, server.url)
+
+    return fresh_profile
+
+
+@pytest.fixture
+def flat_lab(visit, dashboard):
+    with visit(dashboard) as lab:
+        yield lab
 
 
 @pytest.fixture(scope="session")

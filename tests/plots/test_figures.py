@@ -46,7 +46,9 @@ def gapped():
 def portrait():
     phases = np.linspace(0, 1, 9)
     states = np.column_stack([np.cos(2 * np.pi * phases), np.sin(2 * np.pi * phases)])
-    cycle = Portrait("circle", (MARKUP, "y"), (MARKUP, "y"), "time", (0, 1), 2.0, phases, states)
+    cycle = Portrait(
+        "circle", (MARKUP, "y"), (MARKUP, "y"), "time", (0, 1), 2.0, phases, states, np.full(2, 2.0)
+    )
     return cycle.with_resets(Resets(SWEEP, phases, states + SWEEP.stimulus(0)))
 
 

@@ -1,0 +1,49 @@
+"""Routes for users' models. Their text only passes through here; workers read it."""
+
+from __future__ import annotations
+
+import io
+
+import flask
+
+from reset_core.errors import ResetError
+from reset_core.jobs import saved_models
+from reset_core.jobs.catalogue import Reading
+from reset_core.jobs.queue import JobQueue
+from reset_core.jobs.saved_models import Source
+from reset_core.models import builtin_text, decode_model_text
+
+
+def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
+    @server.post(f"{prefix}models/decoded")
+    def decoded() -> flask.Response:
+        """The text of an uploaded file."""
+        try:
+            return flask.jsonify(text=decode_model_text(flask.request.get_data()))
+        except ResetError as error:
+            return _refusal(str(error), 400)
+
+    @server.post(f"{prefix}jobs/<ticket>/model")
+    def save(ticket: str) -> flask.Response:
+        """Only what a worker has read without a fault is kept."""
+        result = queue.result(ticket)
+        if result is None or not isinstance(result.value, Reading):
+            return _refusal("The server no longer has the checked text; try again.", 404)
+        try:
+            return flask.jsonify(key=saved_models.save(result.value.source))
+        except ResetError as error:
+            return _refusal(str(error), 507)
+
+    @server.get(f"{prefix}models/<key>.ode")
+    def download(key: str) -> flask.Response:
+        try:
+            is_saved = saved_models.is_key(key)
+            name, text = saved_models.load(key) if is_saved else Source(key, builtin_text(key))
+        except ResetError as error:
+            return _refusal(str(error), 404)
+        file = io.BytesIO(text.encode())
+        return flask.send_file(file, "text/plain", as_attachment=True, download_name=f"{name}.ode")
+
+
+def _refusal(message: str, status: int) -> flask.Response:
+    return flask.Response(message, status, mimetype="text/plain")

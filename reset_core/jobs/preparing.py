@@ -1,0 +1,81 @@
+"""What jobs begin with: a compiled model, its cycle, and amplitudes in the model's units."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Generator
+
+from reset_core.errors import InputError, NoCycleError
+from reset_core.jobs.catalogue import model_text
+from reset_core.jobs.events import Event, Notes, Sketch, Stage
+from reset_core.jobs.requests import ModelChoice, ResetRequest
+from reset_core.models import Model, parse_model
+from reset_core.phase.cycle import Cycle, find_cycle
+from reset_core.phase.sweep import unit_direction
+from reset_core.plots.portrait import motion_portrait
+from reset_core.plots.units import MODEL_UNITS, Unit
+
+CYCLES_KEPT = 32
+
+
+def read_model(choice: ModelChoice) -> Model:
+    return _model(choice.model_dump_json())
+
+
+def prepare(choice: ModelChoice) -> Generator[Event, None, Cycle]:
+    """Read and compile the model and find its cycle, unless this process has done so before."""
+    model = read_model(choice)
+    yield Notes(tuple(map(str, model.warnings)))
+    yield Stage("Compiling the model…")
+    model.native()
+    yield Stage("Finding the cycle…")
+    try:
+        cycle = _cycle(choice.model_dump_json())
+    except NoCycleError as error:
+        yield Sketch(motion_portrait(model, error))
+        raise
+    yield Notes(tuple(cycle.notes))
+    return cycle
+
+
+@functools.lru_cache(CYCLES_KEPT)
+def _model(choice_json: str) -> Model:
+    choice = ModelChoice.model_validate_json(choice_json)
+    return parse_model(
+        model_text(choice),
+        choice.parameters,
+        name=choice.name,
+        initial=choice.initial,
+        preset=choice.preset,
+    )
+
+
+@functools.lru_cache(CYCLES_KEPT)
+def _cycle(choice_json: str) -> Cycle:
+    return find_cycle(_model(choice_json), zero=ModelChoice.model_validate_json(choice_json).zero)
+
+
+def cycle_notes(cycle: Cycle) -> tuple[str, ...]:
+    return (*map(str, cycle.model.warnings), *cycle.notes)
+
+
+def amplitude_unit(request: ResetRequest, model: Model) -> Unit:
+    """The unit that the request's amplitudes are in."""
+    if request.unit is None:
+        return MODEL_UNITS
+    unit = model.info.pulse_unit
+    if unit is None or unit.name != request.unit:
+        advice = f"give {unit.name}, or leave it out" if unit else "leave it out"
+        raise InputError(f"The model has no unit {request.unit!r} for pulses; {advice}.")
+    position, direction = model.variables.index(unit.variable), getattr(request, "direction", None)
+    along = direction is not None and abs(unit_direction(model.variables, direction)[position]) == 1
+    if not (along and request.duration):
+        raise InputError(
+            f"The unit {unit.name} is only for pulses in {unit.variable}; give that direction "
+            "and a duration, or leave the unit out."
+        )
+    return Unit(unit.name, unit.factor)
+
+
+def in_model_units(request: ResetRequest, model: Model) -> float:
+    return request.amplitude * amplitude_unit(request, model).factor
