@@ -1,7 +1,6 @@
 """A real Redis server, and real workers that share no folder with the web process."""
 
 import os
-import secrets
 import socket
 import subprocess
 import sys
@@ -13,9 +12,6 @@ import pytest
 
 from benchmarks.instance import Browser, wait_for
 from reset_core.jobs import broker, remote
-from reset_core.jobs.queue import open_queue
-from reset_core.jobs.requests import make_request
-from reset_core.jobs.schedule import Owner
 from reset_core.jobs.settings import Settings
 
 QUICK = "model=winfree&direction=x&amplitude="
@@ -90,16 +86,34 @@ def test_points_are_live_and_cancel_keeps_them(browser, web, long_query):
     assert web.workers() == []
 
 
-def test_a_users_model_travels_with_its_request(browser, redis, tmp_path, own_model):
-    model, ticket = {"name": "mine", "text": own_model}, secrets.token_hex(16)
-    request = make_request({"kind": "ptc", "model": model, "direction": "x", "amplitude": 0.5})
-    with closing(open_queue(Settings(redis_url=redis.url, results_folder=tmp_path))) as queue:
-        queue.start()
-        queue.submit(ticket, request, Owner("a"))
-        wait_for(lambda: queue.status(ticket).finished)
-        (branch,) = queue.result(ticket).value.branches
-    exact = np.exp(2j * np.pi * branch.x) + 0.5
-    assert np.exp(2j * np.pi * branch.theta_new) == pytest.approx(exact / abs(exact), abs=2e-5)
+def test_a_users_model_is_read_by_a_worker_and_outlives_the_server(
+    browser, redis, start_dashboard, tmp_path, own_model
+):
+    def visit():
+        settings = {"REDIS_URL": redis.url, "HOME": str(tmp_path), "PASSWORD": "word"}
+        server = start_dashboard(tmp_path, **{f"PHASE_RESET_{k}": v for k, v in settings.items()})
+        visitor = Browser(server.url)
+        visitor.auth = ("", "word")
+        return server, visitor
+
+    server, visitor = visit()
+    faulty = visitor.order("", draft={"name": "mine", "text": own_model.replace("-y\n", "-q\n")})
+    assert_ends(faulty, "failed", "Line 1")
+    assert any("problems" in step.get("data", ()) for step in faulty.steps)
+    reading = visitor.order("", draft={"name": "mine", "text": own_model}).finish()
+    key = visitor.fetch(f"{reading.route}/model", "POST").json()["key"]
+    server.stop()
+
+    server, visitor = visit()
+    assert Browser(server.url).fetch(f"models/{key}.ode").status_code == 401
+    assert visitor.fetch(f"models/{key}.ode").text == own_model
+    assert visitor.fetch("models/decoded", "POST", data=bytes(3_000_000)).status_code == 413
+    (branch,) = (
+        visitor.order(f"model={key}&direction=x&amplitude=0.5").finish().result()["branches"]
+    )
+    old, new = (np.exp(2j * np.pi * np.array(branch[name])) for name in ("theta_old", "theta_new"))
+    assert new == pytest.approx((old + 0.5) / abs(old + 0.5), abs=2e-5)
+    server.stop()
 
 
 def test_an_orbit_is_computed_from_its_curve_and_logged(browser, node):
