@@ -37,6 +37,10 @@ CycleTol = Annotated[
     str | None, _text("--tol", "TOL", "No effect: the cycle is always computed to about 1e-12.")
 ]
 Count = Annotated[str | None, _text("--count", "N", "So many, evenly spaced; by default 20.")]
+Curves = Annotated[str | None, _text("--count", "N", "Even amplitudes; by default 100.")]
+Tangencies = Annotated[str | None, _text("--tangencies", "N", "Find at most N; by default 16.")]
+Along = Annotated[str | None, _text("--direction", "D", "Add the response in this direction.")]
+Relative = Annotated[bool, Option("--relative", help="Measure steps and errors in parts of AMAX.")]
 Phases = Annotated[str | None, _text("--phases", "T1,T2,...", "The isochrons of these phases.")]
 Window = Annotated[
     str | None,
@@ -106,6 +110,7 @@ def amplitude(
     direction: Direction,
     phase: Phase,
     amplitude: Largest,
+    relative: Relative = False,
     duration: Duration = None,
     unit: Unit = None,
     method: Method = None,
@@ -164,6 +169,65 @@ def isochrons(
     as_json: Json = False,
 ) -> None:
     """Isochrons, or with more than two variables a slice of the phase."""
+    _answer(context)
+
+
+@app.command()
+def critical(
+    context: typer.Context,
+    model: Model,
+    direction: Direction,
+    amplitude: Largest,
+    duration: Duration = None,
+    unit: Unit = None,
+    tangencies: Tangencies = None,
+    parameters: Set = None,
+    initial: Init = None,
+    preset: Preset = None,
+    zero: Zero = None,
+    tol: Tol = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The amplitudes at which the PTC changes its shape or its type."""
+    _answer(context)
+
+
+@app.command()
+def surface(
+    context: typer.Context,
+    model: Model,
+    direction: Direction,
+    amplitude: Largest,
+    duration: Duration = None,
+    unit: Unit = None,
+    count: Curves = None,
+    parameters: Set = None,
+    initial: Init = None,
+    preset: Preset = None,
+    zero: Zero = None,
+    tol: Tol = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The new phase over old phase and amplitude."""
+    _answer(context)
+
+
+@app.command()
+def iprc(
+    context: typer.Context,
+    model: Model,
+    direction: Along = None,
+    parameters: Set = None,
+    initial: Init = None,
+    preset: Preset = None,
+    zero: Zero = None,
+    tol: CycleTol = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The infinitesimal phase response curve of every variable."""
     _answer(context)
 
 

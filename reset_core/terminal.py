@@ -16,10 +16,19 @@ from reset_core.jobs.catalogue import builtin_cards
 from reset_core.jobs.events import Control, Notes, Points, Result, Sketch, Stage
 from reset_core.jobs.requests import Request, make_request
 from reset_core.models import builtin_names, load_model
+from reset_core.phase.critical.results import CriticalAmplitudes, Surface
 from reset_core.phase.curve import Curve
 from reset_core.phase.export import SUFFIXES
 from reset_core.phase.isochrons.results import Isochrons, PhaseSlice
-from reset_core.plots.summary import backdrop_sentences, curve_facts, gap_sentences
+from reset_core.phase.linear import InfinitesimalPRC
+from reset_core.plots.summary import (
+    backdrop_sentences,
+    curve_facts,
+    gap_sentences,
+    iprc_sentences,
+    search_sentences,
+)
+from reset_core.plots.units import MODEL_UNITS, Unit
 
 COMPLETE, STOPPED_EARLY, REFUSED = 0, 1, 2
 INTERRUPTED = "Interrupted with Ctrl-C."
@@ -191,10 +200,15 @@ def _json(result: Result) -> str:
 
 
 def _words(result: Result) -> str:
-    return _describe(result.value) + (f"\n\n{result.verdict.summary}" if result.verdict else "")
+    words = _describe(result.value, result.portrait.unit if result.portrait else MODEL_UNITS)
+    return words + (f"\n\n{result.verdict.summary}" if result.verdict else "")
 
 
-def _describe(value: Any) -> str:
+def _describe(value: Any, unit: Unit) -> str:
+    if isinstance(value, CriticalAmplitudes | Surface):
+        return _describe_search(value, unit)
+    if isinstance(value, InfinitesimalPRC):
+        return "\n".join(iprc_sentences(value))
     if isinstance(value, Curve):
         return _describe_curve(value)
     if isinstance(value, Isochrons | PhaseSlice):
@@ -212,4 +226,17 @@ def _describe_curve(curve: Curve) -> str:
     for kind, x, theta_new in rows:
         phase = "none" if theta_new is None else f"{theta_new % 1:.8f}"
         lines.append(f"{kind:3} {x:14.9f} {phase:>12}")
+    return "\n".join(lines)
+
+
+def _describe_search(result: CriticalAmplitudes | Surface, unit: Unit) -> str:
+    lines = search_sentences(result)
+    if result.critical:
+        amplitude = f"amplitude ({unit.name})" if unit.name else "amplitude"
+        lines.append(f"\n{'':13} {amplitude:>15} {'within':>7} {'theta_old':>10}")
+    for point in result.critical:
+        size, error = point.amplitude / unit.factor, point.uncertainty / unit.factor
+        lines.append(
+            f"{point.kind:13} {size:15.9g} {error:7.0e} {point.theta_old:10.7f}  {point.change}"
+        )
     return "\n".join(lines)

@@ -186,3 +186,34 @@ def test_ctrl_c_keeps_the_partial_curve(command, monkeypatch):
     assert (status, written["status"]) == (1, "partial")
     assert 0 < written["branches"][0]["amplitude"][-1] < 1e4
     assert terminal.INTERRUPTED in err
+
+
+def test_critical_finds_where_the_gap_opens_and_closes(command):
+    line = "critical winfree --set a=0.25 --direction x --to 1.5 --tangencies 1"
+    status, out, _ = command(f"{line} --json --out found.csv")
+    found = json.loads(out)["critical"]
+    assert status == 0
+    assert [point["kind"] for point in found] == ["invertibility", "phaseless", "phaseless"]
+    assert [point["amplitude"] for point in found[1:]] == pytest.approx([0.75, 1.25], abs=1e-4)
+    assert len(Path("found.csv").read_text().splitlines()) == 4
+
+
+@pytest.mark.parametrize(
+    ("line", "said", "drawn"),
+    [
+        ("critical stuart-landau --direction x --to 1.5", "from 1 to 0", "critical"),
+        ("surface stuart-landau --direction x --to 0.2 --count 7", "7 curves", "surface-map"),
+        ("iprc sinoatrial --direction V", "turns per mV", "iprc/1"),
+    ],
+)
+def test_the_searches_and_the_linear_theory_are_told_and_drawn(command, line, said, drawn):
+    status, out, _ = command(f"{line} --out result.html")
+    assert status == 0 and said in out
+    assert f'id="{drawn}"' in Path("result.html").read_text("utf-8")
+
+
+def test_relative_steps_follow_the_largest_amplitude(command):
+    line = "amplitude sinoatrial --direction V --phase 0.1 --to 150 --unit pA --duration 0.02"
+    (branch,) = json.loads(command(f"{line} --relative --json")[1])["branches"]
+    assert len(branch["amplitude"]) < 2000
+    assert np.diff(branch["amplitude"]).max() <= 0.02 * branch["amplitude"][-1]

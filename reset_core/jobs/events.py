@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from reset_core.phase.critical.results import CriticalPoint
 from reset_core.phase.curve import Point
 from reset_core.phase.sweep import Sweep
 from reset_core.plots.portrait import Portrait
@@ -63,6 +64,15 @@ class Sketch:
     """A part or an early form of a result that is not a curve, to be drawn meanwhile."""
 
     value: Any
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The critical points so far of a search up to `to`, and the unit to show them in."""
+
+    critical: tuple[CriticalPoint, ...]
+    to: float
+    unit: Unit
 
 
 @dataclass(frozen=True)

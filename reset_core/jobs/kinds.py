@@ -10,6 +10,7 @@ import numpy as np
 
 from reset_core.arrays import Array
 from reset_core.errors import InputError, ModelError
+from reset_core.jobs import searches
 from reset_core.jobs.catalogue import Reading, model_card
 from reset_core.jobs.events import (
     Control,
@@ -49,6 +50,7 @@ from reset_core.phase.cycle import Cycle
 from reset_core.phase.isochrons.results import Piece
 from reset_core.phase.isochrons.run import IsochronRun
 from reset_core.phase.isochrons.slices import SliceRun
+from reset_core.phase.linear import linear_shift
 from reset_core.phase.orbits import reset_orbit, reset_states
 from reset_core.phase.runs import (
     CurveRun,
@@ -106,7 +108,9 @@ def _ptc_job(request: PtcRequest, control: Control) -> Iterator[Event]:
 def _amplitude_job(request: AmplitudeRequest, control: Control) -> Iterator[Event]:
     cycle = yield from prepare(request.model)
     largest = in_model_units(request, cycle.model)
-    sweep = amplitude_sweep(cycle, request.direction, request.phase, largest, request.duration)
+    sweep = amplitude_sweep(
+        cycle, request.direction, request.phase, largest, request.duration, request.relative
+    )
     yield from _follow(cycle, sweep, request, control)
 
 
@@ -151,6 +155,10 @@ KINDS: dict[str, Callable[[Any, Control], Iterator[Event]]] = {
     "method": _method_job,
     "isochrons": _isochrons_job,
     "orbit": _orbit_job,
+    "critical": searches.critical_job,
+    "surface": searches.surface_job,
+    "rows": searches.rows_job,
+    "iprc": searches.iprc_job,
 }
 
 
@@ -265,4 +273,4 @@ def _smooth_resets(cycle: Cycle, sweep: Sweep, x: Array) -> Resets:
         middles = (x[long] + x[long + 1]) / 2
         states = np.insert(states, long + 1, reset_states(cycle, sweep, middles), axis=0)
         x = np.insert(x, long + 1, middles)
-    return Resets(sweep, x, states)
+    return Resets(sweep, x, states, linear_shift(cycle, sweep, x))

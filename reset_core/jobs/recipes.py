@@ -14,6 +14,9 @@ _CALLS = {
     "amplitude": "curve = rc.amplitude_response",
     "direction": "curve = rc.direction_response",
     "isochrons": "isochrons = rc.isochrons",
+    "critical": "critical = rc.critical_amplitudes",
+    "surface": "surface = rc.surface",
+    "iprc": "iprc = rc.infinitesimal_prc",
 }
 _SLICE_CALL = "phase_slice = rc.phase_slice"
 
@@ -27,7 +30,10 @@ def command_line(request: Request) -> str:
     options = _given(preset=choice.preset, zero=choice.zero) | _options(request)
     for name, value in options.items():
         text = _text(value)
-        words += [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
+        if value is True:
+            words.append(f"--{name}")
+        else:
+            words += [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
     return shlex.join(words)
 
 
@@ -44,7 +50,10 @@ def python_lines(requests: Sequence[Request]) -> str:
     for request in requests:
         if request.kind not in _CALLS:
             raise InputError(f"There is no call for {request.kind!r}; ask for a curve.")
-        arguments = ", ".join(["cycle", *_arguments(_options(request))])
+        options = _options(request)
+        if request.kind == "iprc":  # it is as accurate as the cycle
+            options.pop("tol", None)
+        arguments = ", ".join(["cycle", *_arguments(options)])
         is_slice = request.kind == "isochrons" and request.plane
         lines.append(f"{_SLICE_CALL if is_slice else _CALLS[request.kind]}({arguments})")
     return "\n".join(lines)
@@ -62,7 +71,7 @@ def _options(request: Request) -> dict[str, Any]:
     options = request.model_dump(
         exclude={"model", "kind", "quick", "verify"}, exclude_defaults=True
     )
-    renamed = {"amplitude": "to"} if request.kind == "amplitude" else {}
+    renamed = {"amplitude": "to"} if request.kind in ("amplitude", "critical", "surface") else {}
     return {renamed.get(name, name): value for name, value in options.items()}
 
 

@@ -85,11 +85,15 @@ class PtcRequest(CurveRequest):
 
 
 class AmplitudeRequest(CurveRequest):
-    """The new phase against the amplitude, from 0 to `amplitude`."""
+    """The new phase against the amplitude, from 0 to `amplitude`.
+
+    If `relative`, steps and the tolerance are in parts of that, not in the model's units.
+    """
 
     kind: Literal["amplitude"] = "amplitude"
     direction: str
     phase: Number
+    relative: bool = False
 
 
 class DirectionRequest(CurveRequest):
@@ -106,6 +110,40 @@ class MethodRequest(CurveRequest):
     kind: Literal["method"] = "method"
     direction: str
     paper: bool = False
+
+
+class SearchRequest(ResetRequest):
+    """What covers every amplitude from 0 to `amplitude`."""
+
+    direction: str
+
+
+class CriticalRequest(SearchRequest):
+    """The amplitudes at which the PTC changes, with at most so many `tangencies`."""
+
+    kind: Literal["critical"] = "critical"
+    tangencies: int | None = None
+
+
+class SurfaceRequest(SearchRequest):
+    """The PTCs of `count` amplitudes, and of more near the critical ones."""
+
+    kind: Literal["surface"] = "surface"
+    count: int | None = None
+
+
+class RowsRequest(SearchRequest):
+    """Some curves of a surface, at these `parts` of the largest amplitude."""
+
+    kind: Literal["rows"] = "rows"
+    parts: tuple[Annotated[Number, Field(ge=0, le=1)], ...]
+
+
+class IprcRequest(_ModelRequest):
+    """The infinitesimal PRC of every variable, and along a `direction` if there is one."""
+
+    kind: Literal["iprc"] = "iprc"
+    direction: str | None = None
 
 
 class IsochronsRequest(_ModelRequest):
@@ -141,12 +179,16 @@ Request = (
     | AmplitudeRequest
     | DirectionRequest
     | MethodRequest
+    | CriticalRequest
+    | SurfaceRequest
+    | RowsRequest
+    | IprcRequest
     | IsochronsRequest
     | OrbitRequest
 )
 _REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="kind")])
 
-_LISTS = ("at", "plane", "phases", "window")
+_LISTS = ("at", "plane", "phases", "window", "parts")
 _NOUNS = {"tol": "tolerance", "at": "abscissa", "parameters": "parameter"}
 _ADVICE = {
     "float_parsing": "give a number, such as 0.25",

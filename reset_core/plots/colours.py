@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 INK = "#1f2937"
+PAPER = "#ffffff"
 MUTED = "#7b8698"
 GRID = "rgba(139, 149, 165, 0.16)"
 CURVE = "#2563eb"
@@ -22,6 +23,7 @@ PINS = ("#0e7490", "#7c3aed", "#4d7c0f", "#b45309", "#be123c", "#57534e")
 
 ON_DARK = {
     INK: "#e5eaf3",
+    PAPER: "#161d2d",
     MUTED: "#8e9ab0",
     CURVE: "#6ea8ff",
     RESET: "#ff74c0",

@@ -15,6 +15,7 @@ from reset_core.arrays import Array
 from reset_core.phase.curve import Curve, Extremum, Point
 from reset_core.phase.sweep import Sweep
 from reset_core.plots import colours, style
+from reset_core.plots.portrait import Resets
 from reset_core.plots.style import Figure, Trace, numbers
 from reset_core.plots.torus import torus_coordinates, torus_figure
 from reset_core.plots.units import MODEL_UNITS, Unit
@@ -28,9 +29,18 @@ LIFTED_PHASE = "lifted θ<sub>new</sub>"
 OLD_PHASE = "old phase θ<sub>old</sub>"
 
 
-def curve_figures(curve: Curve, unit: Unit = MODEL_UNITS) -> dict[str, Figure]:
-    """The figures `ptc`, `prc` and `torus`, and their variants. `unit` is the abscissa's."""
+def curve_figures(
+    curve: Curve, unit: Unit = MODEL_UNITS, resets: Resets | None = None
+) -> dict[str, Figure]:
+    """The figures `ptc`, `prc` and `torus`, and their variants. `unit` is the abscissa's.
+
+    With the curve's `resets`, the PRC also shows what the linear theory predicts.
+    """
     figures = _figures(curve.sweep, _pieces(curve), unit)
+    if resets is not None:
+        predicted = {"x": numbers(resets.x / unit.factor), "y": numbers(resets.linear)}
+        line = style.line("linear", "linear theory", colours.GOLD, 1.8, "dot")
+        figures["prc"]["data"].insert(1, line | predicted)
     gaps = [(gap.start / unit.factor, gap.end / unit.factor) for gap in curve.gaps]
     for name in ("ptc", "ptc/lifted", "prc"):
         figures[name]["layout"] |= _shading(gaps)
@@ -153,8 +163,12 @@ def _curve_line() -> Trace:
     return style.line("curve", "reset", colours.CURVE, 2.2)
 
 
+def amplitude_title(unit: Unit) -> str:
+    return f"amplitude A ({style.plain(unit.name)})" if unit.name else "amplitude A"
+
+
 def _abscissa_title(sweep: Sweep, unit: Unit) -> str:
-    amplitude = f"amplitude A ({style.plain(unit.name)})" if unit.name else "amplitude A"
+    amplitude = amplitude_title(unit)
     titles = {"theta_old": OLD_PHASE, "amplitude": amplitude, "angle": "direction (turns)"}
     return titles[sweep.abscissa]
 

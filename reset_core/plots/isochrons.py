@@ -14,18 +14,6 @@ from reset_core.plots.states import Layer, phase_plane, state_layers
 from reset_core.plots.style import Figure, columns, numbers
 
 MANY = 30  # more isochrons than this are drawn thinner
-_PHASE_COLOURS = {
-    "colorscale": colours.PHASE_SCALE,
-    "colorbar": {
-        "title": {"text": "phase", "side": "right"},
-        "thickness": 9,
-        "outlinewidth": 0,
-        "xpad": 4,
-        "ypad": 0,
-        "x": 1,
-        "tickvals": [0, 0.5, 1],
-    },
-}
 
 
 def piece_layers(pieces: Sequence[Piece]) -> list[Layer]:
@@ -49,7 +37,7 @@ def slice_layers(result: PhaseSlice) -> list[Layer]:
         "y": numbers(result.y),
         "z": [numbers(row) for row in (result.theta % 1).round(4)],
     }
-    look = {"zmin": 0, "zmax": 1, "zsmooth": False, "opacity": 0.5, **_PHASE_COLOURS}
+    look = {"zmin": 0, "zmax": 1, "zsmooth": False, "opacity": 0.5, **style.phase_colours("phase")}
     return [{"type": "heatmap", "uid": "slice", "name": "phase", **cells, **look}]
 
 
@@ -96,6 +84,6 @@ def _phaseless_layers(result: Isochrons) -> list[Layer]:
 
 def _colour_bar() -> Layer:
     """Lines cannot have a colour bar, so an empty trace of markers carries it."""
-    marker = {"color": [0], "cmin": 0, "cmax": 1, "showscale": True, **_PHASE_COLOURS}
+    marker = {"color": [0], "cmin": 0, "cmax": 1, "showscale": True, **style.phase_colours("phase")}
     hidden = {"x": [None], "y": [None], "marker": marker, "showlegend": False}
     return style.markers("colour-bar", "phase", colours.CLEAR, 0) | hidden

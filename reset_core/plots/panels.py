@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from reset_core.arrays import Array
+from reset_core.phase.linear import InfinitesimalPRC
 from reset_core.plots import colours, style
 from reset_core.plots.portrait import Motion
 from reset_core.plots.style import Figure
@@ -26,6 +27,13 @@ class Sheet(NamedTuple):
 def motion_sheets(motion: Motion) -> list[Sheet]:
     titles = [style.plain(label) for label in motion.labels]
     return _sheets(motion.variables, titles, motion.time_label, motion.times, motion.states)
+
+
+def iprc_sheets(result: InfinitesimalPRC) -> list[Sheet]:
+    symbols = [f"Z<sub>{style.plain(name)}</sub>" for name in result.request["variables"]]
+    symbols += ["Z·d"] * (len(result.names) - len(symbols))
+    titles = [f"{z} ({style.plain(unit)})" for z, unit in zip(symbols, result.units, strict=True)]
+    return _sheets(result.names, titles, "phase θ", result.theta, result.values)
 
 
 def _sheets(

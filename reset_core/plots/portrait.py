@@ -22,11 +22,15 @@ MOTION_VALUES = 400_000  # a longer motion is cut short, as thinning it would lo
 
 @dataclass(frozen=True)
 class Resets:
-    """Where the resets of a sweep end: `states[i]` belongs to the abscissa `x[i]`."""
+    """Where the resets of a sweep end: `states[i]` belongs to the abscissa `x[i]`.
+
+    `linear[i]` is the phase shift that the infinitesimal PRC predicts there.
+    """
 
     sweep: Sweep
     x: Array
     states: Array
+    linear: Array
 
 
 @dataclass(frozen=True)

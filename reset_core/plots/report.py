@@ -10,23 +10,37 @@ from typing import TYPE_CHECKING
 import plotly.io
 import plotly.offline
 
+from reset_core.phase.critical.results import CriticalAmplitudes, Surface
 from reset_core.phase.curve import Curve
 from reset_core.phase.isochrons.results import Isochrons, PhaseSlice
+from reset_core.phase.linear import InfinitesimalPRC
 from reset_core.plots import colours, style
 from reset_core.plots.curves import curve_figures
 from reset_core.plots.isochrons import backdrop_figure
+from reset_core.plots.panels import iprc_sheets
 from reset_core.plots.portrait import Portrait, cycle_portrait
 from reset_core.plots.states import portrait_figures
-from reset_core.plots.summary import backdrop_sentences, curve_facts, gap_sentences
+from reset_core.plots.summary import (
+    backdrop_sentences,
+    critical_sentences,
+    curve_facts,
+    gap_sentences,
+    iprc_sentences,
+    search_sentences,
+)
+from reset_core.plots.surface import critical_figure, surface_figures
 from reset_core.plots.units import MODEL_UNITS
 
 if TYPE_CHECKING:
     from reset_core.phase.cycle import Cycle
 
-    Reported = Curve | Cycle | Isochrons | PhaseSlice
+    Reported = (
+        Curve | Cycle | Isochrons | PhaseSlice | CriticalAmplitudes | Surface | InfinitesimalPRC
+    )
 
 Backdrop = Isochrons | PhaseSlice
 
+_SMALL = ("ptc", "prc", "torus", "trace")
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -69,13 +83,22 @@ def render_html(
 def _contents(
     result: Reported, portrait: Portrait | None
 ) -> tuple[dict[str, style.Figure], list[str]]:
+    unit = portrait.unit if portrait else MODEL_UNITS
+    if isinstance(result, CriticalAmplitudes | Surface):
+        words = [*search_sentences(result), *critical_sentences(result.critical, unit)]
+        if isinstance(result, Surface):
+            return surface_figures(result, unit), words
+        return {"critical": critical_figure(result, unit)}, words
+    if isinstance(result, InfinitesimalPRC):
+        sheets = enumerate(iprc_sheets(result), 1)
+        return {f"iprc/{n}": sheet.figure for n, sheet in sheets}, iprc_sentences(result)
     if isinstance(result, Backdrop):
         return {"phase-plane": backdrop_figure(result, portrait)}, backdrop_sentences(result)
     if not isinstance(result, Curve):
         figures = portrait_figures(portrait or cycle_portrait(result))
         return figures, [f"period {result.period:.10g}", *result.notes]
-    unit = portrait.unit if portrait else MODEL_UNITS
-    figures = {n: f for n, f in curve_figures(result, unit).items() if n in style.VIEW_TITLES}
+    drawn = curve_figures(result, unit, portrait.resets if portrait else None)
+    figures = {n: f for n, f in drawn.items() if n in style.VIEW_TITLES}
     sentences = [" · ".join(curve_facts(result)), result.message, *gap_sentences(result, unit)]
     return figures | (portrait_figures(portrait) if portrait else {}), sentences
 
@@ -87,7 +110,7 @@ def _section(view: str, figure: style.Figure) -> str:
         include_plotlyjs=False,
         full_html=False,
         validate=False,
-        default_height="34rem" if view == "phase-plane" else "22rem",
+        default_height="22rem" if view in _SMALL else "34rem",
         div_id=view,
     )
-    return f"<section><h2>{style.VIEW_TITLES[view]}</h2>{graph}</section>"
+    return f"<section><h2>{style.VIEW_TITLES[view.partition('/')[0]]}</h2>{graph}</section>"

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reset_core.arrays import Array
-from reset_core.plots.colours import CLEAR, GRID, INK, MUTED
+from reset_core.plots.colours import CLEAR, GRID, INK, MUTED, PHASE_SCALE
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -26,6 +26,10 @@ VIEW_TITLES = {
     "ptc": "New phase (PTC)",
     "prc": "Phase shift (PRC)",
     "trace": "Time trace",
+    "surface-map": "Resetting surface",
+    "surface-space": "In space",
+    "critical": "Critical amplitudes",
+    "iprc": "Infinitesimal PRC",
 }
 
 
@@ -74,6 +78,13 @@ def markers(uid: str, name: str, colour: str, size: float, symbol: Any = "circle
         "x": [],
         "y": [],
     }
+
+
+def phase_colours(title: str) -> dict[str, Any]:
+    """The cyclic colours, with their bar."""
+    bar = {"title": {"text": title, "side": "right"}, "tickvals": [0, 0.5, 1]}
+    slim = {"thickness": 9, "outlinewidth": 0, "xpad": 4, "ypad": 0, "x": 1}
+    return {"colorscale": PHASE_SCALE, "colorbar": bar | slim}
 
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from reset_core.phase.critical.results import CriticalAmplitudes, CriticalPoint, Surface
 from reset_core.phase.curve import Curve
 from reset_core.phase.isochrons.results import Isochrons, PhaseSlice
+from reset_core.phase.linear import InfinitesimalPRC
 from reset_core.plots.units import MODEL_UNITS, Unit
 
 
@@ -29,11 +31,9 @@ def curve_facts(curve: Curve) -> list[str]:
 
 
 def gap_sentences(curve: Curve, unit: Unit = MODEL_UNITS) -> list[str]:
-    def place(x: float) -> str:
-        return f"{x / unit.factor:.6g} {unit.name}".strip()
-
     return [
-        f"No new phase from {place(gap.start)} to {place(gap.end)} ({gap.reason}). {gap.detail}"
+        f"No new phase from {_in_unit(gap.start, unit)} to {_in_unit(gap.end, unit)} "
+        f"({gap.reason}). {gap.detail}"
         for gap in curve.gaps
     ]
 
@@ -50,6 +50,34 @@ def backdrop_sentences(result: Isochrons | PhaseSlice) -> list[str]:
     if cycles := len(result.repelling_cycles):
         sentences.append(_counted(cycles, "repelling cycle", "repelling cycles"))
     return [*sentences, result.message]
+
+
+def search_sentences(result: CriticalAmplitudes | Surface) -> list[str]:
+    facts = [_counted(len(result.critical), "critical point", "critical points")]
+    if isinstance(result, Surface):
+        facts.insert(0, _counted(len(result.curves), "curve", "curves"))
+    facts += [f"period {result.period:.8g}", f"solved in {result.seconds:.2f} s"]
+    return [", ".join(facts), *filter(None, [result.message])]
+
+
+def critical_sentences(points: list[CriticalPoint], unit: Unit) -> list[str]:
+    return [
+        f"{point.kind.capitalize()} at {_in_unit(point.amplitude, unit)}, old phase "
+        f"{point.theta_old:.6f}: {point.change}."
+        for point in points
+    ]
+
+
+def iprc_sentences(result: InfinitesimalPRC) -> list[str]:
+    ranges = [
+        f"{name}: from {values.min():.4g} to {values.max():.4g} {unit}"
+        for name, unit, values in zip(result.names, result.units, result.values.T, strict=True)
+    ]
+    return [f"period {result.period:.8g}, {len(result.theta)} phases", *ranges]
+
+
+def _in_unit(x: float, unit: Unit) -> str:
+    return f"{x / unit.factor:.6g} {unit.name}".strip()
 
 
 def _counted(count: int, one: str, many: str) -> str:

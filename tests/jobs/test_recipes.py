@@ -16,7 +16,10 @@ PULSE = "model=sinoatrial&direction=V&amplitude=5&unit=pA&duration=0.02"
         "model=winfree&kind=direction&phase=0&amplitude=0.5&plane=y,x&method=collocation&tol=1e-5",
         "model=winfree&kind=isochrons&count=7&window=-1,1,-2,2",
         "model=winfree&direction=$(x)%3B'y&amplitude=1",
-        f"{PULSE}&kind=amplitude&phase=0.1",
+        f"{PULSE}&kind=amplitude&phase=0.1&relative=true",
+        f"{PULSE}&kind=critical&tangencies=3",
+        f"{PULSE}&kind=surface&count=9",
+        "model=winfree&kind=iprc&direction=1,1",
     ],
 )
 def test_the_command_makes_the_same_request(query, monkeypatch):

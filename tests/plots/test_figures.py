@@ -49,7 +49,7 @@ def portrait():
     cycle = Portrait(
         "circle", (MARKUP, "y"), (MARKUP, "y"), "time", (0, 1), 2.0, phases, states, np.full(2, 2.0)
     )
-    return cycle.with_resets(Resets(SWEEP, phases, states + SWEEP.stimulus(0)))
+    return cycle.with_resets(Resets(SWEEP, phases, states + SWEEP.stimulus(0), 0 * phases))
 
 
 def drawn(figure, axes="xy"):

@@ -1,0 +1,102 @@
+"""The jobs that cover every amplitude at once, and the linear theory."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from reset_core.jobs.events import Control, Event, Findings, Result, Sketch, Stage
+from reset_core.jobs.preparing import amplitude_unit, cycle_notes, in_model_units, prepare
+from reset_core.jobs.requests import (
+    CriticalRequest,
+    IprcRequest,
+    RowsRequest,
+    SearchRequest,
+    SurfaceRequest,
+)
+from reset_core.phase.critical.results import CriticalAmplitudes, CriticalPoint, Surface
+from reset_core.phase.critical.search import CriticalRun, Step
+from reset_core.phase.critical.surface import SurfaceRun
+from reset_core.phase.curve import Branch, Curve
+from reset_core.phase.cycle import Cycle
+from reset_core.phase.linear import infinitesimal_prc
+from reset_core.phase.runs import check_tolerance
+from reset_core.plots.portrait import cycle_portrait
+
+
+def iprc_job(request: IprcRequest, control: Control) -> Iterator[Event]:
+    check_tolerance(request.tol)
+    cycle = yield from prepare(request.model)
+    yield Result(
+        infinitesimal_prc(cycle, request.direction), cycle_portrait(cycle), cycle_notes(cycle)
+    )
+
+
+def critical_job(request: CriticalRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from prepare(request.model)
+    run = CriticalRun(cycle, **_arguments(request, cycle))
+    reason = yield from _follow(run, "Seeking critical amplitudes…", request, cycle, control)
+    yield _result(run.result(reason) if reason else run.result(), request, cycle)
+
+
+def surface_job(request: SurfaceRequest, control: Control) -> Iterator[Event]:
+    cycle = yield from prepare(request.model)
+    run = SurfaceRun(cycle, **_arguments(request, cycle))
+    reason = yield from _follow(run, "Continuing the curves…", request, cycle, control)
+    yield _result(run.result(reason) if reason else run.result(), request, cycle)
+
+
+def rows_job(request: RowsRequest, control: Control) -> Iterator[Event]:
+    """A few curves of a surface. `jobs/parts.py` puts such results together."""
+    cycle = yield from prepare(request.model)
+    search = CriticalRun(cycle, **_arguments(request, cycle))
+    steps = (step for part in request.parts for step in search.add_curve(part * search.to))
+    reason = yield from _follow(steps, "Continuing the curves…", request, cycle, control)
+    failure = reason or search.shortfall()
+    curves = [_without_anchors(search.curves[amplitude]) for amplitude in sorted(search.curves)]
+    rows = Surface(
+        curves=curves,
+        critical=[],
+        status="partial" if failure else "complete",
+        message=failure or "",
+        period=cycle.period,
+        seconds=sum(curve.seconds for curve in curves),
+        request=search.request(),
+    )
+    yield _result(rows, request, cycle)
+
+
+def _arguments(request: SearchRequest, cycle: Cycle) -> dict[str, Any]:
+    shared = {"direction", "duration", "tol", "tangencies", "count"}
+    given = request.model_dump(include=shared, exclude_none=True)
+    return {**given, "to": in_model_units(request, cycle.model)}
+
+
+def _follow(
+    steps: Iterable[Step], message: str, request: SearchRequest, cycle: Cycle, control: Control
+) -> Generator[Event, None, str | None]:
+    """Returns the reason, if it was told to stop."""
+    found: tuple[CriticalPoint, ...] = ()
+    to, unit = in_model_units(request, cycle.model), amplitude_unit(request, cycle.model)
+    yield Stage(message, 0.0)
+    yield Sketch(Findings(found, to, unit))
+    for step in steps:
+        yield Stage(message, step.progress)
+        if step.found:
+            found = (*found, step.found)
+            yield Sketch(Findings(found, to, unit))
+        if reason := control.stop_reason():
+            return reason
+    return None
+
+
+def _result(value: CriticalAmplitudes | Surface, request: SearchRequest, cycle: Cycle) -> Result:
+    portrait = replace(cycle_portrait(cycle), unit=amplitude_unit(request, cycle.model))
+    stopped_because = value.message if value.status == "partial" else None
+    return Result(value, portrait, cycle_notes(cycle), stopped_because)
+
+
+def _without_anchors(curve: Curve) -> Curve:
+    """They are most of a curve's size, and only orbits need them."""
+    return replace(curve, branches=[Branch(b.abscissa, b.x, b.theta_new) for b in curve.branches])

@@ -1,0 +1,197 @@
+"""The new phase over old phase and amplitude, as a map and in space, with its critical points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from reset_core.arrays import Array
+from reset_core.phase.critical.results import CriticalAmplitudes, CriticalPoint, Surface, on_grid
+from reset_core.phase.curve import Curve
+from reset_core.plots import colours, style
+from reset_core.plots.curves import NEW_PHASE, OLD_PHASE, amplitude_title
+from reset_core.plots.style import Figure, Trace, numbers
+from reset_core.plots.units import MODEL_UNITS, Unit
+
+STRIDE, GENTLE_FACET = 4, 0.08  # a facet spans so many cells where it rises by less than this
+STEEPEST_FACET = 0.3  # below a third of a turn, so that no triangle can cover a singular point
+# Name, colour, size and symbol.
+MARKERS = {
+    "tangency": ("extrema are born or merge", colours.INK, 5, "circle"),
+    "invertibility": ("invertibility is lost", colours.HIGHLIGHT, 10, "diamond"),
+    "phaseless": ("phaseless stimulus", colours.RESET, 12, "star"),
+}
+
+
+def surface_figures(
+    surface: Surface, unit: Unit = MODEL_UNITS, filling: bool = False
+) -> dict[str, Figure]:
+    """The figures `surface-map` and `surface-space`.
+
+    Blank is outside the basin, and grey was not computed. While the surface is still `filling`,
+    each curve stands for the missing ones beside it.
+    """
+    rows = lifted_rows(surface)
+    spacing = np.inf if filling else surface.request["to"] / (surface.request["count"] - 1)
+    chart = _chart(surface.request["to"], unit, _cells(surface, rows, spacing, unit))
+    chart["data"] += critical_markers(surface.critical, unit) if surface.critical else []
+    chart["layout"]["showlegend"] = bool(surface.critical)
+    return {"surface-map": chart, "surface-space": _in_space(surface, rows, spacing, unit)}
+
+
+def critical_figure(result: CriticalAmplitudes, unit: Unit = MODEL_UNITS) -> Figure:
+    chart = _chart(result.request["to"], unit, critical_markers(result.critical, unit))
+    chart["layout"]["showlegend"] = True
+    return chart
+
+
+def critical_markers(points: Sequence[CriticalPoint], unit: Unit) -> list[Trace]:
+    traces = []
+    for kind, look in MARKERS.items():
+        chosen = [point for point in points if point.kind == kind]
+        trace: Trace = style.markers(kind, *look) | {
+            "x": [point.theta_old % 1 for point in chosen],
+            "y": [point.amplitude / unit.factor for point in chosen],
+            "text": [point.change for point in chosen],
+        }
+        trace["marker"]["line"] = {"color": colours.PAPER, "width": 1}
+        traces += [trace] if chosen else []
+    return traces
+
+
+def lifted_rows(surface: Surface) -> Array:
+    """Each curve on the grid. A gap takes at least one cell, however narrow it is."""
+    rows = [
+        np.where(_in_gap(curve, surface.theta_old), np.nan, on_grid(curve, surface.theta_old))
+        for curve in surface.curves
+    ]
+    return np.reshape(rows, (-1, len(surface.theta_old)))
+
+
+def _in_gap(curve: Curve, grid: Array) -> Any:
+    half = (grid[1] - grid[0]) / 2
+    inside = np.zeros(len(grid), bool)
+    for gap in curve.gaps:
+        inside |= (grid >= gap.start - half) & (grid <= gap.end + half)
+    return inside
+
+
+def _chart(to: float, unit: Unit, traces: list[Trace]) -> Figure:
+    return style.figure(
+        traces,
+        revision=f"surface {to}",
+        xaxis=style.axis(OLD_PHASE, range=[0, 1], showgrid=False),
+        yaxis=style.axis(amplitude_title(unit), range=[0, to / unit.factor], showgrid=False),
+    )
+
+
+def _cells(surface: Surface, rows: Array, spacing: float, unit: Unit) -> list[Trace]:
+    """Cells are not blended, as the mean of the phases 0.99 and 0.01 is not 0.5."""
+    grid, to = surface.theta_old, surface.request["to"]
+    edges, phases, unknown = [0.0], [], []
+    reach = surface.amplitudes
+    middles = np.concatenate([[0], (reach[1:] + reach[:-1]) / 2, [to]])
+
+    def add(top: float, values: Array, not_computed: Any) -> None:
+        edges.append(top)
+        phases.append(numbers((values % 1).round(3)))
+        unknown.append(np.where(not_computed, 1.0, np.nan))
+
+    def skip_to(top: float) -> None:
+        if top > edges[-1] + 1e-9 * to:
+            add(top, np.full(len(grid), np.nan), np.ones(len(grid), bool))
+
+    for index, (curve, row) in enumerate(zip(surface.curves, rows, strict=True)):
+        skip_to(max(middles[index], reach[index] - spacing / 2))
+        top = min(middles[index + 1], reach[index] + spacing / 2)
+        add(top, row, np.isnan(row) & ~_in_gap(curve, grid))
+    skip_to(to)
+    frame: Trace = {
+        "type": "heatmap",
+        "x": numbers(grid),
+        "y": numbers(np.array(edges) / unit.factor),
+    }
+    frame |= {"zsmooth": False, "zmin": 0, "zmax": 1, "hoverongaps": False}
+    traces = [frame | {"uid": "phases", "z": phases} | style.phase_colours(NEW_PHASE)]
+    if np.isfinite(unknown).any():
+        grey = {"colorscale": [[0, colours.MUTED], [1, colours.MUTED]], "showscale": False}
+        traces.append(frame | grey | {"uid": "unknown", "z": list(map(numbers, unknown))})
+    return traces
+
+
+def _in_space(surface: Surface, rows: Array, spacing: float, unit: Unit) -> Figure:
+    def axis(title: str, end: float) -> dict[str, Any]:
+        lines = {"gridcolor": colours.SURFACE_SHADE, "linecolor": colours.MUTED, "showline": True}
+        plain = {"showbackground": False, "showspikes": False, "zeroline": False, "nticks": 4}
+        fonts = {"title": {"text": title, "font": {"size": 13}}, "tickfont": {"size": 11}}
+        return {"range": [0, end], **lines, **plain, **fonts}
+
+    scene = {
+        "xaxis": axis("old phase", 1),
+        "yaxis": axis(amplitude_title(unit), surface.request["to"] / unit.factor),
+        "zaxis": axis("new phase", 1),
+        "aspectmode": "manual",
+        "aspectratio": {"x": 1.15, "y": 1.3, "z": 0.85},
+        "camera": {"eye": {"x": 1.15, "y": -2.0, "z": 0.8}, "center": {"x": -0.08, "z": -0.2}},
+    }
+    mesh = _mesh(surface, rows, spacing, unit)
+    return style.figure([mesh], revision="surface", scene=scene, margin=dict.fromkeys("lrtb", 0))
+
+
+def _facets(surface: Surface, rows: Array, spacing: float) -> tuple[Array, Array]:
+    """Each facet's corners in the flattened grid, and their heights on one sheet.
+
+    Facets are wide where the surface is gentle, and one cell wide elsewhere. There is none over
+    a gap, a cliff, a singular point or a missing curve.
+    """
+    beside = (np.diff(surface.amplitudes) < 1.01 * spacing)[:, None]
+    wide_corners, wide_heights, wide = _quadrilaterals(rows, STRIDE, GENTLE_FACET)
+    corners, heights, narrow = _quadrilaterals(rows, 1, STEEPEST_FACET)
+    narrow &= beside & ~wide.repeat(STRIDE, axis=1)
+    wide &= beside
+    return (
+        np.concatenate([wide_corners[wide], corners[narrow]]),
+        np.concatenate([wide_heights[wide], heights[narrow]]),
+    )
+
+
+def _quadrilaterals(rows: Array, width: int, steepest: float) -> tuple[Any, Array, Any]:
+    """Corners and heights of all that are `width` cells wide, and which of them can be drawn."""
+    count, length = rows.shape
+    travel = np.abs(np.diff(rows, axis=1)).reshape(count, (length - 1) // width, width).sum(axis=2)
+    firsts = np.arange(rows.size).reshape(rows.shape)[:-1, :-1:width]
+    corners = firsts[..., None] + [0, width, length + width, length]
+    phases = rows.ravel()[corners] % 1
+    heights = phases - np.round(phases - phases[..., :1])
+    rise = np.maximum.reduce([travel[:-1], travel[1:], np.ptp(heights, axis=-1)])
+    return corners, heights, rise < steepest
+
+
+def _mesh(surface: Surface, rows: Array, spacing: float, unit: Unit) -> Trace:
+    """A facet that crosses phase 0 is drawn at the top and at the bottom; the scene clips both."""
+    corners, heights = _facets(surface, rows, spacing)
+    above, below = heights.max(axis=1) > 1, heights.min(axis=1) < 0
+    corners = np.concatenate([corners, corners[above], corners[below]])
+    heights = np.concatenate([heights, heights[above] - 1, heights[below] + 1])
+    sheets = np.floor(heights).astype(int) + 1
+    _, firsts, quads = np.unique(3 * corners + sheets, return_index=True, return_inverse=True)
+    quads = quads.reshape(-1, 4)
+    row, column = np.divmod(corners.ravel()[firsts], rows.shape[1])
+    z = heights.ravel()[firsts].round(3).tolist()
+    triangles = np.concatenate([quads[:, :3], quads[:, [0, 2, 3]]])
+    return {
+        "type": "mesh3d",
+        "uid": "surface",
+        "x": surface.theta_old[column].round(4).tolist(),
+        "y": style.columns(surface.amplitudes[row, None] / unit.factor)[0],
+        "z": z,
+        **dict(zip("ijk", triangles.T.tolist(), strict=True)),
+        "intensity": z,
+        "cmin": 0,
+        "cmax": 1,
+        "colorscale": colours.PHASE_SCALE,
+        "showscale": False,
+        "lighting": {"ambient": 0.85, "diffuse": 0.25, "specular": 0},
+    }

@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import reset_core as rc
+from reset_core.errors import InputError
+from reset_core.jobs.parts import joined
+from reset_core.plots.surface import surface_figures
+
+
+@pytest.fixture(scope="module")
+def pinwheel():
+    return rc.surface(rc.find_cycle(rc.load_model("stuart-landau")), "x", 1.9, count=30)
+
+
+def triangles(surface, **options):
+    """Their corners' old phases, amplitudes and new phases."""
+    (mesh,) = surface_figures(surface, **options)["surface-space"]["data"]
+    corners = np.transpose([mesh[name] for name in "ijk"])
+    return [np.array(mesh[axis])[corners] for axis in "xyz"]
+
+
+def test_plotly_accepts_the_figures(pinwheel):
+    assert all(go.Figure(figure).data for figure in surface_figures(pinwheel).values())
+
+
+def test_no_facet_covers_the_singular_point_or_the_seam(pinwheel):
+    (point,) = (point for point in pinwheel.critical if point.kind == "phaseless")
+    old, amplitude, new = triangles(pinwheel)
+
+    def around(values, middle):
+        return (values.min(axis=1) <= middle) & (middle <= values.max(axis=1))
+
+    assert not (around(old, point.theta_old) & around(amplitude, point.amplitude)).any()
+    assert (around(old, 0.1) & around(amplitude, point.amplitude)).any()
+    assert np.ptp(new, axis=1).max() < 0.3
+
+
+def test_missing_curves_are_grey_and_not_bridged(pinwheel):
+    kept = [curve for curve in pinwheel.curves if not 0.3 < curve.sweep.amplitude < 0.6]
+    holed = replace(pinwheel, curves=kept)
+    assert np.ptp(triangles(holed)[1], axis=1).max() < 0.07
+    phases, unknown = surface_figures(holed)["surface-map"]["data"][:2]
+    row = np.searchsorted(phases["y"], 0.45) - 1
+    assert set(phases["z"][row]) == {None} and set(unknown["z"][row]) == {1}
+    assert phases["y"][row : row + 2] == pytest.approx([0.3, 0.6], abs=0.04)
+
+
+def test_parts_make_only_a_partial_surface_and_only_of_one_stimulus(pinwheel):
+    whole = joined([pinwheel], None)
+    assert whole.status == "partial" and "curves are missing" in whole.message
+    other = replace(pinwheel, request=pinwheel.request | {"duration": 1.0})
+    with pytest.raises(InputError, match="different surfaces"):
+        joined([pinwheel, other], None)
