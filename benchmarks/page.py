@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import re
+import secrets
 import shutil
 import statistics
+import tempfile
+import time
 from collections.abc import Iterator
 
 from playwright.sync_api import FloatRect, Page, sync_playwright
 
 from benchmarks.instance import instance
+from benchmarks.report import duration, print_table
+from reset_core.models import builtin_text
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 REQUEST = "?model=fitzhugh-nagumo&direction=x&amplitude=0.25"
 COMPILE_MILLISECONDS = 300_000
-REPEATS = 9
+REPEATS, LONG_REPEATS = 9, 3
 
 # Starts a clock at the next `event`, and stops it after the first frame in which `ready` holds.
 STOPWATCH = """([event, ready]) => {
@@ -30,6 +36,8 @@ REMEMBER_MARKS = """window.marks = [...document.querySelectorAll("[data-mark=sel
   .map((mark) => mark.getAttribute("d"))"""
 ORBIT_DRAWN = """lab.orbit.latest()?.point === lab.selection.current().index
   && !lab.views.get("trace").changed"""
+SURFACE_DRAWN = """lab.surface.current()?.status.state === "done" && lab.critical.current()?.done
+  && !lab.views.get("surface-map").changed"""
 CURVE_DRAWN = """lab.job.result() && !document.querySelector("#ptc.outdated")
   && !lab.views.get("ptc").changed"""
 
@@ -37,7 +45,11 @@ CURVE_DRAWN = """lab.job.result() && !document.querySelector("#ptc.outdated")
 def measure() -> dict[str, float]:
     """Median times in milliseconds, on FitzHugh–Nagumo with warm workers and no stored result."""
     chromium = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
-    with instance() as server, sync_playwright() as playwright:
+    with (
+        tempfile.TemporaryDirectory() as models,
+        instance(PHASE_RESET_MODELS_FOLDER=models) as server,
+        sync_playwright() as playwright,
+    ):
         browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(server.url + REQUEST)
@@ -46,6 +58,8 @@ def measure() -> dict[str, float]:
             "hover to markers": _median(_hovers(page, MOVED, start=0.10)),
             "hover to orbit and trace": _median(_hovers(page, ORBIT_DRAWN, start=0.65)),
             "slider release to curve": _median(_releases(page)),
+            "a surface of 100 amplitudes, from the click": _median(_surfaces(page, server.url)),
+            "a new model, from upload to curve": _median(_uploads(page)),
         }
 
 
@@ -89,10 +103,43 @@ def _releases(page: Page) -> Iterator[float]:
         _wait_for_rest(page)
 
 
+def _surfaces(page: Page, url: str) -> Iterator[float]:
+    """With its critical amplitudes and the curves near them. No two ranges are the same."""
+    for step in range(LONG_REPEATS):
+        page.goto(f"{url}{REQUEST}&view.to={0.75 + 0.01 * step}")
+        _wait_for_rest(page)
+        began = time.perf_counter()
+        page.get_by_role("button", name="Surface", exact=True).click()
+        page.wait_for_function(SURFACE_DRAWN, timeout=COMPILE_MILLISECONDS)
+        yield 1000 * (time.perf_counter() - began)
+    page.get_by_role("button", name="Curves").click()
+
+
+def _uploads(page: Page) -> Iterator[float]:
+    """Hodgkin–Huxley without its notes. A random term makes each one new to the compiler."""
+    plain = re.sub("(?m)^#:.*$", "", builtin_text("hodgkin-huxley"))
+    for step in range(LONG_REPEATS):
+        term = f"0.{secrets.randbelow(10**12):014}"
+        text, changes = re.subn(r"(?mi)^(v'|dv/dt) *=", rf"\1 = {term} +", plain)
+        assert changes == 1
+        began = time.perf_counter()
+        page.set_input_files(
+            "[type=file]", {"name": f"new{step}.ode", "mimeType": "", "buffer": text.encode()}
+        )
+        ready = f"{CURVE_DRAWN} && lab.scene.portrait.model === 'new{step}'"
+        page.wait_for_function(ready, timeout=COMPILE_MILLISECONDS)
+        yield 1000 * (time.perf_counter() - began)
+        _wait_for_rest(page)
+
+
 def _median(times: Iterator[float]) -> float:
     return round(statistics.median(times), 1)
 
 
+def main() -> None:
+    rows = ((name, duration(milliseconds / 1000)) for name, milliseconds in measure().items())
+    print_table(["On the page", "Median time"], rows)
+
+
 if __name__ == "__main__":
-    for name, milliseconds in measure().items():
-        print(f"{name:26}{milliseconds:7.1f} ms")
+    main()
