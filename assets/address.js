@@ -8,7 +8,8 @@
     amplitude: ["direction", "phase"],
     direction: ["plane", "phase"],
   };
-  const RESET_KEYS = /^(kind|direction|amplitude|duration|unit|phase|plane|method|tol|at)$/;
+  const RESET_KEYS =
+    /^(kind|direction|amplitude|duration|unit|phase|plane|method|tol|at|relative)$/;
 
   const card = (name) => lab.library.card(name);
   const { number } = lab;
@@ -94,7 +95,7 @@
       values.stimulus = number(given.get("duration") ?? 0) === 0 ? "kick" : "pulse";
     }
     if (given.has("amplitude") && !given.has("unit")) {
-      values.inModelUnits = 
+      values.inModelUnits =
         given.has("preset") || changedNumbers(values).some((key) => key.startsWith("set."));
       values.amplitude = shownAmplitude(values.amplitude, values);
     }
@@ -115,6 +116,7 @@
     const isKnown = (key) => values[key] !== "" || !card(values.model).unread;
     const fields = Object.fromEntries(keys.filter(isKnown).map((key) => [key, values[key]]));
     if (pulseUnit(values)) fields.unit = pulseUnit(values).name;
+    if (values.kind === "amplitude") fields.relative = true;
     return encode({ ...fields, ...rest });
   }
 

@@ -55,6 +55,11 @@
       return (i) => place(track, i);
     };
     function marks() {
+      if ("preview" in view.holder.dataset) {
+        const place = PLACES[figureName(id)];
+        const at = (old, lifted) => place({ x: [old], old: [old], new: [lifted] }, 0);
+        return lab.pinwheel.previewMarks(at) ?? [];
+      }
       const point = lab.selection.current();
       if (!point) return [];
       return [lab.overlay.spot("selected", "dot", lab.colours.RESET, placer()(point.index))];

@@ -5,7 +5,8 @@
   const SWEEP_FRAMES = 22;
   const SWEEP_PAUSE_MILLISECONDS = 450;
 
-  const STIMULUS_FIELDS = "kind stimulus direction amplitude inModelUnits duration phase plane".split(" ");
+  const STIMULUS_FIELDS =
+    "kind stimulus direction amplitude inModelUnits duration phase plane".split(" ");
 
   let values = null; // the form's text, by field name
   let ordered = null; // the form's query when the latest job was ordered
@@ -50,6 +51,7 @@
       if (field in labels) control.querySelector("label").textContent = labels[field];
     }
     lab.element("PAGE").classList.toggle("edited", isEdited());
+    lab.emit("form");
   }
 
   function edit(field, text) {
@@ -97,6 +99,7 @@
   }
 
   function run({ passing = false } = {}) {
+    if (values.kind !== "amplitude") delete unseen.relative;
     const query = lab.address.write(values, unseen);
     lab.options.requested(query, { passing });
     return order(query);
@@ -115,7 +118,8 @@
 
   function open(query, notes) {
     const opened = lab.address.read(query);
-    const isSetting = ([key]) => key === "at" || lab.address.card(opened.values.model).unread;
+    const isSetting = ([key]) =>
+      /^(at|relative)$/.test(key) || lab.address.card(opened.values.model).unread;
     sweeper.stop();
     unseen = Object.fromEntries(Object.entries(opened.rest).filter(isSetting));
     fill(opened.values);
@@ -175,13 +179,15 @@
       if (isEdited() || !lab.job.isActive()) run();
     });
   });
-  lab.on("scene", refresh);
+  for (const event of ["scene", "option:to"]) lab.on(event, refresh);
   lab.on("ended", (picture) => awaited?.(picture));
   lab.on("cancel", () => sweeper.stop());
 
   lab.form = {
     adopt,
     choose,
+    isEdited,
+    largestAmplitude: () => lab.stimulus.largestAmplitude(values),
     open,
     query: (changes) => lab.address.write({ ...values, ...changes }, unseen),
     sweep: () => sweeper.start(),

@@ -55,7 +55,7 @@
       lab.form.query({ kind: "ptc", method: "shooting", tol: "1e-6" }),
     );
     query.set("kind", "method");
-    query.delete("at");
+    ["at", "relative"].forEach((key) => query.delete(key));
     if (lab.options.get("eta") === "paper") query.set("paper", true);
     return String(query);
   }

@@ -15,6 +15,8 @@
     zoom: "",
     point: "",
     touch: "",
+    critical: "",
+    to: "",
   };
 
   let chosen = { ...USUAL };
@@ -97,6 +99,7 @@
     chosen.touch = "";
     if (changes("model") || changes("kind")) [example, chosen.point] = ["", ""];
     if (changes("model")) Object.assign(chosen, { axes: "", zoom: "" });
+    if (["model", "unit", "duration"].some(changes)) chosen.to = "";
     request = query;
     showChoices();
     publish(passing ? "replaceState" : "pushState");

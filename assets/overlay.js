@@ -1,7 +1,8 @@
 // Marks over a view. Moving them takes a millisecond, where Plotly would redraw the whole figure.
 //
 // A mark is { name, shape, colour, points }: the shape is "dot", "ring", "line" or "arrow", and
-// `points` holds one array for each of the view's axes.
+// `points` holds one array for each of the view's axes. In a view of several panels, `panel` is the
+// number of its axes.
 (function (lab) {
   "use strict";
 
@@ -28,6 +29,7 @@
       return [
         size.l + (width * (1 + across / depth)) / 2,
         size.t + (height * (1 - up / depth)) / 2,
+        depth,
       ];
     };
   }
@@ -40,13 +42,13 @@
   }
 
   // From a view's coordinates to pixels from its top left corner.
-  function projector({ plot }, change = {}) {
+  function projector({ plot }, change = {}, panel = "") {
     const layout = plot._fullLayout;
     if (layout?.scene?._scene?.glplot) return spaceProjector(layout.scene, layout._size);
     if (!layout?.xaxis?._length) return null;
     const panned = layout.dragmode === "pan" ? change : {};
-    const across = axisProjector(layout.xaxis, panned, false);
-    const up = axisProjector(layout.yaxis, panned, true);
+    const across = axisProjector(layout[`xaxis${panel}`], panned, false);
+    const up = axisProjector(layout[`yaxis${panel}`], panned, true);
     return (x, y) => [across(x), up(y)];
   }
 
@@ -112,12 +114,13 @@
     const { l, r, t, b } = view.plot._fullLayout._size;
     const inset = [t, r, b, l].map((margin) => `${margin - RADIUS.dot}px`).join(" ");
     view.overlay.style.clipPath = `inset(${inset})`;
-    view.overlay.replaceChildren(...view.marks().map((mark) => pathOf(mark, project)));
+    const path = (mark) => pathOf(mark, mark.panel ? projector(view, change, mark.panel) : project);
+    view.overlay.replaceChildren(...view.marks().map(path));
     followCamera(view);
   }
 
   // A mark as a Plotly trace, for exports.
-  function traceOf({ name, shape, colour, points: [x, y, z] }) {
+  function traceOf({ name, shape, colour, points: [x, y, z], panel }) {
     const color = lab.look.colour(colour);
     const drawn = shape in RADIUS ? "markers" : "lines";
     const trace = {
@@ -126,6 +129,7 @@
       x,
       y,
       z,
+      ...(panel && { xaxis: `x${panel}`, yaxis: `y${panel}` }),
       mode: drawn,
       showlegend: false,
     };

@@ -6,7 +6,6 @@
   const FIRST_PLACE = 0.45; // of the abscissa's range
   const REACH_PIXELS = 60;
   const EXTREMUM_PIXELS = 11;
-  const CLICK_PIXELS = 4;
   const TOUCH_TOLERANCE = 0.005; // in phase, between `view.touch` and the extremum that it means
   const PLAY = { lengthPerSecond: 0.3, longestSeconds: 90, frameMilliseconds: 33 };
   const KEY_STEPS = { ArrowLeft: -1, ArrowRight: 1 };
@@ -87,6 +86,14 @@
     lab.emit("held");
   }
 
+  // Holds the point nearest to an abscissa, on this curve or on the one that is on its way.
+  function goTo(x) {
+    player.stop();
+    lab.options.set("touch", "");
+    lab.options.set("point", String(lab.rounded(x, 7)));
+    restore();
+  }
+
   // The point that is drawn nearest to a pixel, with its extremum if the pixel is on one.
   function nearest(view, pixel, { placers, pick, showsExtrema }) {
     const [project, { x, extrema }] = [lab.overlay.projector(view), track()];
@@ -110,16 +117,12 @@
   // `placers()` gives functions from a point's index to where the view shows it.
   function link(view, how) {
     const { holder } = view;
-    let pressed = null;
-    function under({ clientX, clientY, target }) {
-      if (!track() || !lab.overlay.projector(view) || target.closest?.(".modebar, .legend"))
-        return null;
-      const { left, top } = holder.getBoundingClientRect();
-      return nearest(view, [clientX - left, clientY - top], how);
-    }
+    const under = (pixel) => track() && lab.overlay.projector(view) && nearest(view, pixel, how);
     holder.addEventListener("pointermove", (event) => {
       if (event.buttons || lab.isPressed(lab.element("PLAY"))) return;
-      const found = under(event);
+      const found = event.target.closest(".modebar, .legend")
+        ? null
+        : under(lab.views.pixelIn(view, event));
       holder.classList.toggle("on-extremum", Boolean(found?.extremum));
       if ((found?.index ?? held) !== shown) show(found?.index ?? held);
     });
@@ -127,20 +130,10 @@
       "pointerleave",
       ({ buttons }) => buttons || shown === held || show(held),
     );
-    holder.addEventListener("pointerdown", (event) => (pressed = event), true);
-    // Plotly covers the page during a press, so the release does not come to the view.
-    window.addEventListener(
-      "pointerup",
-      ({ clientX, clientY }) => {
-        const still =
-          pressed &&
-          Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) < CLICK_PIXELS;
-        const found = still && under(pressed);
-        pressed = null;
-        if (found) choose(found.index, found.extremum);
-      },
-      true,
-    );
+    lab.views.onClick(view, (pixel) => {
+      const found = under(pixel);
+      if (found) choose(found.index, found.extremum);
+    });
     linked.push(view);
   }
 
@@ -165,7 +158,7 @@
     const { key, target, shiftKey, altKey, ctrlKey, metaKey } = event;
     const hasOwnKeys =
       target.matches("input, select, textarea, dialog *") && target.id !== lab.ids.SCRUBBER;
-    const applies = key in KEY_STEPS && lab.options.get("tab") === "curves" && point(shown);
+    const applies = key in KEY_STEPS && lab.options.get("tab") !== "method" && point(shown);
     if (!applies || hasOwnKeys || altKey || ctrlKey || metaKey) return;
     event.preventDefault();
     const index = shown + KEY_STEPS[key] * (shiftKey ? 10 : 1);
@@ -188,5 +181,5 @@
   lab.on("ordered", restore);
   lab.on("scene", restore);
 
-  lab.selection = { current: () => point(shown), held: () => point(held), link, touched };
+  lab.selection = { current: () => point(shown), goTo, held: () => point(held), link, touched };
 })(window.lab);

@@ -3,6 +3,7 @@
   "use strict";
 
   const IMAGE = { width: 900, height: 620, pngScale: 2, type: 1.3, captionHeight: 60 };
+  const BESIDE = ["critical", "surface", "iprc"];
   const CONFIRM_MILLISECONDS = 1500;
 
   const chosenView = () => lab.views.get(lab.element("EXPORT_VIEW").value);
@@ -47,6 +48,21 @@
     lab.download(await response.blob(), fileName(kind, suffix));
   }
 
+  // What is computed beside the curve: where its files are, and the request that reproduces it.
+  function beside(of) {
+    const [surface, search] = [lab.surface.current(), lab.critical.current()];
+    if (of === "surface") {
+      const address = (suffix) => surface.address(suffix, ["critical", search?.ticket ?? ""]);
+      return surface?.drawn && { address, query: lab.critical.searchQuery("surface") };
+    }
+    const job = of === "critical" ? search : lab.job.result() && lab.linear.current();
+    return job?.final && { address: (suffix) => `${job.route}/result.${suffix}`, query: job.query };
+  }
+
+  async function saveBeside(of, suffix) {
+    lab.download(new Blob([await lab.ask(beside(of).address(suffix))]), fileName(of, suffix));
+  }
+
   async function saveImage(format) {
     const view = chosenView();
     const figure = view.isOutdated() ? null : lab.views.composed(view);
@@ -69,15 +85,19 @@
     lab.make("a", { href, download: fileName(view.id, format) }).click();
   }
 
-  function download(suffix) {
+  function download(suffix, of) {
     say("");
-    const saving = ["svg", "png"].includes(suffix) ? saveImage(suffix) : saveResult(suffix);
+    const save = ["svg", "png"].includes(suffix) ? saveImage : saveResult;
+    const saving = of ? saveBeside(of, suffix) : save(suffix);
     saving.catch((error) => say(`The file could not be made (${error.message}). Try again.`));
   }
 
   async function showRecipes() {
     const backdrop = lab.job.result() && lab.isochrons.shown();
-    const queries = [lab.form.query(), backdrop?.query].filter(Boolean);
+    const queries = [
+      lab.form.query(),
+      ...[backdrop, ...BESIDE.map(beside)].map((one) => one?.query),
+    ].filter(Boolean);
     const response = await fetch(
       `recipes?${new URLSearchParams(queries.map((q) => ["query", q]))}`,
     );
@@ -89,6 +109,9 @@
   function openDialog() {
     say("");
     for (const name of ["COMMAND", "PYTHON"]) lab.element(name).textContent = "";
+    for (const of of BESIDE) {
+      document.querySelector(`[data-of=${of}]`).parentElement.hidden = !beside(of);
+    }
     lab.element("EXPORT_DIALOG").showModal();
     showRecipes().catch(() => say("The server does not answer. Close this and try again."));
   }
@@ -102,8 +125,8 @@
     lab.element("COPY_LINK").addEventListener("click", copyLink);
     lab.element("EXPORT").addEventListener("click", openDialog);
     lab.element("EXPORT_DIALOG").addEventListener("click", ({ target }) => {
-      const { download: suffix, copies } = target.dataset;
-      if (suffix) download(suffix);
+      const { download: suffix, of, copies } = target.dataset;
+      if (suffix) download(suffix, of);
       if (copies) copy(target, document.getElementById(copies).textContent);
     });
   });

@@ -37,6 +37,8 @@
 
   function largestAmplitude(values) {
     const [{ reset }, scales] = [card(values), portrait(values)?.scales];
+    const chosen = number(lab.options.get("to"));
+    if (chosen > 0 && Number.isFinite(chosen)) return chosen;
     if (!reset && !scales) return null;
     const kick = reset
       ? reset.largest_amplitude * (reset.duration || 1)

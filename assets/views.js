@@ -7,6 +7,7 @@
   // that the page still answers. A 3D view rests longer, as most of its cost comes after the call.
   const REST_FACTOR = 5;
   const SPACE_REST_MILLISECONDS = 900;
+  const CLICK_PIXELS = 4;
   const IDLE_MILLISECONDS = 40;
   const NO_WEBGL = "This view needs WebGL, which this browser does not offer. The others work.";
   const CONFIG = {
@@ -146,6 +147,24 @@
     lab.emit(`drawn:${view.id}`);
   }
 
+  const pixelIn = ({ holder }, { clientX, clientY }) => {
+    const { left, top } = holder.getBoundingClientRect();
+    return [clientX - left, clientY - top];
+  };
+
+  // Plotly covers the page during a press, so the release does not come to the view.
+  function onClick(view, click) {
+    let pressed = null;
+    const release = ({ clientX, clientY }) => {
+      const moved = Math.hypot(clientX - pressed?.clientX, clientY - pressed?.clientY);
+      const isClick = moved < CLICK_PIXELS && !pressed.target.closest(".modebar, .legend");
+      if (isClick) click(pixelIn(view, pressed));
+      pressed = null;
+    };
+    view.holder.addEventListener("pointerdown", (event) => (pressed = event), true);
+    window.addEventListener("pointerup", release, true);
+  }
+
   function dimOutdated() {
     for (const view of views.values()) {
       if (!view.isOutdated()) continue;
@@ -170,6 +189,8 @@
     dimOutdated,
     get: (id) => views.get(id),
     hasWebGL,
+    onClick,
+    pixelIn,
     settled,
     touch,
   };

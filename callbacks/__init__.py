@@ -2,7 +2,7 @@
 
 from dash import ClientsideFunction, Dash, Input
 
-from callbacks import browsers, compression, exports, jobs, models, routes
+from callbacks import browsers, compression, exports, jobs, models, routes, surfaces
 from layouts import ids
 from reset_core.jobs.queue import JobQueue
 
@@ -13,5 +13,5 @@ def register(app: Dash, queue: JobQueue) -> None:
     jobs.register(app, queue)
     browsers.register(app.server)
     compression.register(app.server)
-    for module in (routes, exports, models):
+    for module in (routes, exports, models, surfaces):
         module.register(app.server, app.config.routes_pathname_prefix, queue)

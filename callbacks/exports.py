@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import flask
 
 from reset_core.errors import ResetError
@@ -9,9 +11,21 @@ from reset_core.jobs.query import request_from_query
 from reset_core.jobs.queue import JobQueue
 from reset_core.jobs.recipes import command_line, python_lines
 from reset_core.phase.export import csv_text, json_text
+from reset_core.plots.portrait import Portrait
 from reset_core.plots.report import Backdrop, render_html
 
 MEDIA_TYPES = {"csv": "text/csv", "json": "application/json", "html": "text/html"}
+
+
+def attachment(
+    suffix: str, value: Any, portrait: Portrait | None, backdrop: Backdrop | None = None
+) -> flask.Response:
+    if suffix == "html":
+        text = render_html(value, portrait, backdrop)
+    else:
+        text = (csv_text if suffix == "csv" else json_text)(value)
+    headers = {"Content-Disposition": "attachment"}
+    return flask.Response(text, mimetype=MEDIA_TYPES[suffix], headers=headers)
 
 
 def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
@@ -21,14 +35,9 @@ def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
         if result is None or not hasattr(result.value, "to_table"):
             message = "The result is no longer stored. Press Run to compute it again."
             return flask.Response(message, 404, mimetype="text/plain")
-        if suffix == "html":
-            beside = queue.result(flask.request.args.get("backdrop", ""))
-            backdrop = beside.value if beside and isinstance(beside.value, Backdrop) else None
-            text = render_html(result.value, result.portrait, backdrop)
-        else:
-            text = (csv_text if suffix == "csv" else json_text)(result.value)
-        headers = {"Content-Disposition": "attachment"}
-        return flask.Response(text, mimetype=MEDIA_TYPES[suffix], headers=headers)
+        beside = queue.result(flask.request.args.get("backdrop", ""))
+        backdrop = beside.value if beside and isinstance(beside.value, Backdrop) else None
+        return attachment(suffix, result.value, result.portrait, backdrop)
 
     @server.get(f"{prefix}recipes")
     def recipes() -> flask.Response:

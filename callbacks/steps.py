@@ -8,11 +8,14 @@ from typing import Any
 
 from reset_core.errors import ModelError
 from reset_core.jobs.catalogue import Reading
-from reset_core.jobs.events import CurveStart, Notes, Points, Result, Sketch
+from reset_core.jobs.events import CurveStart, Findings, Notes, Points, Result, Sketch
+from reset_core.jobs.parts import refining_parts
 from reset_core.models import ModelWarning
 from reset_core.phase.collocation.snapshots import Films
+from reset_core.phase.critical.results import CriticalAmplitudes, Surface
 from reset_core.phase.curve import Curve
 from reset_core.phase.isochrons.results import Isochrons, PhaseSlice, Piece
+from reset_core.phase.linear import InfinitesimalPRC
 from reset_core.plots.curves import curve_figures, curve_track, empty_figures, point_coordinates
 from reset_core.plots.isochrons import (
     isochron_layers,
@@ -20,11 +23,12 @@ from reset_core.plots.isochrons import (
     slice_layers,
 )
 from reset_core.plots.method import method_runs
-from reset_core.plots.panels import motion_sheets
+from reset_core.plots.panels import iprc_sheets, motion_sheets
 from reset_core.plots.portrait import Motion, Portrait, ResetOrbit
 from reset_core.plots.states import portrait_data
 from reset_core.plots.style import columns, numbers
 from reset_core.plots.summary import curve_facts, gap_sentences
+from reset_core.plots.surface import MARKERS, critical_markers
 
 Step = dict[str, Any]
 
@@ -77,7 +81,7 @@ def _result(event: Result) -> list[Step]:
 @value_steps.register
 def _curve(curve: Curve, portrait: Portrait) -> list[Step]:
     return [
-        {"do": "show", "figures": curve_figures(curve, portrait.unit)},
+        {"do": "show", "figures": curve_figures(curve, portrait.unit, portrait.resets)},
         _keep(portrait=portrait_data(portrait), track=curve_track(curve, portrait.unit)),
         _keep(complete=curve.status == "complete"),
         {"do": "summarise", "facts": curve_facts(curve)},
@@ -135,3 +139,37 @@ def _size(cycle: Portrait, portrait: None) -> list[Step]:
 def _motion(motion: Motion, portrait: None) -> list[Step]:
     sheets = [sheet._asdict() for sheet in motion_sheets(motion)]
     return [_keep(motion={"message": motion.message, "sheets": sheets})]
+
+
+@value_steps.register
+def _iprc(result: InfinitesimalPRC, portrait: Portrait) -> list[Step]:
+    return [_keep(sheets=[sheet._asdict() for sheet in iprc_sheets(result)])]
+
+
+@value_steps.register
+def _findings(found: Findings, portrait: None) -> list[Step]:
+    points = [
+        {
+            "kind": point.kind,
+            "name": MARKERS[point.kind][0],
+            "amplitude": point.amplitude / found.unit.factor,
+            "phase": point.theta_old % 1,
+            "change": point.change,
+        }
+        for point in sorted(found.critical, key=lambda point: point.amplitude)
+    ]
+    markers = critical_markers(found.critical, found.unit)
+    refining = refining_parts(found.critical, found.to)
+    return [_keep(critical=points, markers=markers, refining=refining)]
+
+
+@value_steps.register
+def _critical(result: CriticalAmplitudes, portrait: Portrait) -> list[Step]:
+    found = Findings(tuple(result.critical), result.request["to"], portrait.unit)
+    return [*_findings(found, None), _keep(remark=result.message)]
+
+
+@value_steps.register
+def _rows(rows: Surface, portrait: Portrait) -> list[Step]:
+    """Parts of a surface are drawn together, by callbacks/surfaces.py."""
+    return []

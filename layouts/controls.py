@@ -9,7 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.parts import attributes, icon_button, menu, switch
+from layouts.parts import attributes, critical_controls, icon_button, menu, switch
 
 KINDS = {"ptc": "Old phase", "amplitude": "Amplitude", "direction": "Direction"}
 STIMULI = {"kick": "Kick", "pulse": "Pulse"}
@@ -45,7 +45,8 @@ def _reset() -> Component:
         [
             _captioned("Stimulus", switch("Stimulus", STIMULI, data_field="stimulus")),
             _captioned("Vary", switch("Vary", KINDS, data_field="kind")),
-            _field("amplitude", "Amplitude", extra=sweep),
+            _field("amplitude", "Amplitude", extra=[sweep, html.Div(id=ids.MARKS)]),
+            *critical_controls(),
             _field("duration", "Duration", "when-pulse"),
             _field("phase", "Old phase", "when-amplitude when-direction"),
             _field("direction", "Direction", directed, hint="A variable, or components as in 1,0"),
@@ -99,7 +100,7 @@ def _captioned(title: str, control: Component) -> Component:
 
 
 def _field(
-    name: str, title: str, shown: str = "", hint: str = "", extra: Component | None = None
+    name: str, title: str, shown: str = "", hint: str = "", extra: list[Component] | None = None
 ) -> Component:
     named = attributes(data_field=name, data_label=title)
     return html.Div(extra, className=f"field {shown}", title=hint, **named)

@@ -86,4 +86,11 @@ EXAMPLES = {
         "and the PTC stops winding: type 0. The ▶ beside the amplitude pauses and resumes.",
         plays=True,
     ),
+    "pinwheel": Example(
+        "Winfree's pinwheel",
+        "model=stuart-landau&direction=x&amplitude=0.6&view.tab=surface&view.to=2",
+        "Every reset at once, coloured by its new phase. Low rows pass through all colours (type "
+        "1) and high rows do not (type 0), so between them all colours meet in a point: the "
+        "stimulus that stops the clock. Click around the star, or drag the amplitude across it.",
+    ),
 }

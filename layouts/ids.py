@@ -57,6 +57,13 @@ NOTES = "notes"
 VERIFY = "verify"
 VERDICT = "verdict"
 
+MARKS = "marks"
+CRITICAL_LIST = "critical-list"
+SURFACE_START = "surface-start"
+SURFACE_STATUS = "surface-status"
+SURFACE_TO = "surface-to"
+IPRC_STATUS = "iprc-status"
+
 METHOD = "method-view"
 METHOD_PLAY = "method-play"
 METHOD_SCRUBBER = "method-scrubber"

@@ -14,6 +14,7 @@ from layouts.editor import TEMPLATE, editor_dialog
 from layouts.examples import EXAMPLES
 from layouts.toolbar import export_dialog, toolbar
 from layouts.views import linked_views, method_views, motion_view
+from reset_core.jobs.parts import EVEN_PARTS
 from reset_core.jobs.saved_models import KEY_PATTERN
 from reset_core.plots import colours
 from reset_core.plots.style import GRAPH_CONFIG
@@ -28,6 +29,7 @@ def page(cards: Mapping[str, Mapping[str, Any]]) -> Component:
         "cards": cards,
         "firstModel": FIRST_MODEL,
         "savedKey": KEY_PATTERN,
+        "evenParts": EVEN_PARTS,
         "template": TEMPLATE,
         "examples": {name: example._asdict() for name, example in EXAMPLES.items()},
         "graphConfig": GRAPH_CONFIG,

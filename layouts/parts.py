@@ -39,3 +39,11 @@ def icon_button(label: str, icon: str, **settings: str) -> Component:
 def scrubber(slider_id: str, label: str) -> Component:
     """The place for a slider that assets/fields.js makes."""
     return html.Div(className="scrubber", **attributes(data_slider=slider_id, data_label=label))
+
+
+def critical_controls() -> list[Component]:
+    """They stand both in the form and beside the surface."""
+    return [
+        html.Button("Find critical amplitudes", **attributes(data_critical="start")),
+        html.P(className="help", role="status", **attributes(data_critical="status")),
+    ]

@@ -10,7 +10,7 @@ from layouts.examples import EXAMPLES
 from layouts.parts import attributes, icon_button, menu, switch
 from layouts.views import TITLES
 
-TABS = {"curves": "Curves", "method": "Method"}
+TABS = {"curves": "Curves", "surface": "Surface", "linear": "Linear", "method": "Method"}
 
 
 def toolbar() -> Component:
@@ -30,11 +30,18 @@ def toolbar() -> Component:
 
 def export_dialog() -> Component:
     close = html.Form(html.Button("Close"), method="dialog")
-    chooser = menu("View to export", TITLES, id=ids.EXPORT_VIEW)
+    chooser = menu(
+        "View to export", {n: t for n, t in TITLES.items() if n != "critical"}, id=ids.EXPORT_VIEW
+    )
     return html.Dialog(
         [
             html.Header([html.H2("Export"), close]),
             _row("The curve", _download("csv"), _download("json")),
+            _row("Surface", *(_download(s, "surface") for s in ("csv", "json", "html"))),
+            _row(
+                "Critical amplitudes", _download("csv", "critical"), _download("json", "critical")
+            ),
+            _row("Infinitesimal PRC", _download("csv", "iprc"), _download("json", "iprc")),
             _row("One view", chooser, _download("svg"), _download("png")),
             _row("Offline page", _download("html")),
             html.P(id=ids.EXPORT_MESSAGE, role="alert"),
@@ -50,8 +57,8 @@ def _row(title: str, *controls: Component) -> Component:
     return html.Div([html.H3(title), *controls], className="row")
 
 
-def _download(suffix: str) -> Component:
-    return html.Button(suffix.upper(), **attributes(data_download=suffix))
+def _download(suffix: str, of: str = "") -> Component:
+    return html.Button(suffix.upper(), **attributes(data_download=suffix, data_of=of))
 
 
 def _code(title: str, code_id: str) -> list[Component]:

@@ -12,7 +12,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.parts import attributes, icon_button, menu, scrubber, switch
+from layouts.parts import attributes, critical_controls, icon_button, menu, scrubber, switch
 from reset_core.plots.style import VIEW_TITLES
 
 TITLES = VIEW_TITLES | {
@@ -27,7 +27,11 @@ HELP = {
     "phase-plane": "All states on one coloured line, an isochron, end up beating in step.",
     "torus": "Phases wrap round: old ones about the ring, new ones through the hole.",
     "ptc": "Phase transition: where in its cycle a reset puts the oscillator. Dashed: no reset.",
-    "prc": "Phase response: above 0 the next beats come early, below 0 late.",
+    "prc": "Phase response: above 0 beats come early, below 0 late. Dotted: linear theory.",
+    "surface-map": "Each row is a PTC, and its colour the new phase. Blank: no return to the "
+    "cycle. Grey: not computed. Click to select a reset.",
+    "surface-space": "Torn at gaps, cliffs and singular points.",
+    "iprc": "The shift per unit of a very weak kick in each variable: the gradient Z of the phase.",
     "trace": "The lag that remains is the phase shift.",
     "motion": "",
     "method-run": "Each point of this curve is one solution of the boundary value problem.",
@@ -37,7 +41,7 @@ HELP = {
 # In place of those, when it is the amplitude or the direction that varies.
 OTHER_TITLES = {"ptc": "New phase", "prc": "Phase shift"}
 OTHER_HELP = {"torus": "What varies runs once about the ring, and the new phase through the hole."}
-KEYED = ("phase-plane", "trace", "method-plane", "method-time")
+KEYED = ("phase-plane", "trace", "surface-map", "method-plane", "method-time")
 ISOCHRON_COUNTS = {"0": "No isochrons", **{str(n): f"{n} isochrons" for n in (10, 20, 50, 100)}}
 PTC_VARIANTS = {"wrapped": "Wrapped", "lifted": "Lifted", "arclength": "Arclength"}
 BOUNDS = {"small": "Accurate", "paper": "Large η"}
@@ -59,6 +63,8 @@ def linked_views() -> Component:
             _view("ptc", switch("How the PTC is drawn", PTC_VARIANTS, data_option="ptc")),
             _view("prc"),
             _view("trace", html.Span(id=ids.ORBIT_STATUS, className="aside")),
+            *_surface_views(),
+            _view("iprc", html.Span(id=ids.IPRC_STATUS, className="aside"), _sheet_menu()),
             _results(),
         ],
         id=ids.VIEWS,
@@ -84,10 +90,32 @@ def method_views() -> Component:
 
 
 def motion_view() -> Component:
-    return html.Div(_view("motion", menu("Variables shown", {})), className="views motion")
+    return html.Div(_view("motion", _sheet_menu()), className="views motion")
 
 
-def _view(name: str, *tools: Component) -> Component:
+def _sheet_menu() -> Component:
+    return menu("Variables shown", {})
+
+
+def _surface_views() -> list[Component]:
+    tools = [
+        html.Span(id=ids.SURFACE_STATUS, className="aside", role="status"),
+        html.Label("up to", id=ids.SURFACE_TO, title="The largest amplitude"),
+    ]
+    start = html.Button("Compute the surface", id=ids.SURFACE_START, className="primary")
+    listing = [html.Header(html.H2(TITLES["critical"])), html.Ul(id=ids.CRITICAL_LIST)]
+    return [
+        _view("surface-map", *tools, over=start),
+        _view("surface-space"),
+        html.Section(
+            [*listing, *critical_controls()],
+            className="card view",
+            **attributes(data_view="critical"),
+        ),
+    ]
+
+
+def _view(name: str, *tools: Component, over: Component | None = None) -> Component:
     enlarge = icon_button(f"Enlarge: {TITLES[name]}", "enlarge", data_enlarges=name)
     described = attributes(aria_label=TITLES[name], aria_describedby=f"{name}-help")
     return html.Section(
@@ -95,6 +123,7 @@ def _view(name: str, *tools: Component) -> Component:
             html.Header([html.H2(TITLES[name], **_otherwise(OTHER_TITLES, name)), *tools, enlarge]),
             html.P(HELP[name], className="help", id=f"{name}-help", **_otherwise(OTHER_HELP, name)),
             html.Div(id=name, className="graph", role="figure", **described),
+            over,
             html.Ul(className="key") if name in KEYED else None,
         ],
         className="card view",

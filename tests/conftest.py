@@ -77,4 +77,6 @@ def dashboard(start_dashboard, tmp_path_factory):
 @pytest.fixture(scope="session")
 def long_query():
     """A curve of at least 500,000 points, so that there is time to interrupt it."""
-    return "model=hodgkin-huxley&kind=amplitude&direction=V&phase=0.1&amplitude=10000"
+    return (
+        "model=hodgkin-huxley&kind=amplitude&direction=V&phase=0.1&amplitude=10000&relative=false"
+    )
