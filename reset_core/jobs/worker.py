@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import pickle
 import queue
-import shutil
 import sys
 import threading
 import time
@@ -15,7 +14,6 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 from reset_core.errors import ResetError
-from reset_core.folders import cache_folder
 from reset_core.jobs.events import Control, Event, Failure
 from reset_core.jobs.kinds import run_job
 from reset_core.jobs.process import ALIVE, COMPILE_ALL, READY, send
@@ -25,7 +23,6 @@ from reset_core.jobs.runner import Stop
 from reset_core.phase.runs import warm_up
 
 ALIVE_SECONDS = 0.5
-DAMAGED_KERNEL = (pickle.UnpicklingError, EOFError)  # what numba's cache raises
 # Between them, these small jobs use the kernels that `warm_up` leaves out.
 REHEARSALS = (
     "model=van-der-pol&kind=isochrons&count=2",
@@ -53,11 +50,7 @@ def main() -> None:
             send(channel, message)
 
     threading.Thread(target=_show_life, args=(say, busy), daemon=True).start()
-    try:
-        _warm(COMPILE_ALL in sys.argv)
-    except DAMAGED_KERNEL:
-        _discard_kernels()
-        _warm(COMPILE_ALL in sys.argv)
+    _warm(COMPILE_ALL in sys.argv)
     say(READY)
     while True:
         task = tasks.get()
@@ -72,11 +65,6 @@ def _warm(compile_all: bool) -> None:
     for query in REHEARSALS if compile_all else ():
         for _ in run_job(request_from_query(query), Control(lambda: None, illustrated=True)):
             pass
-
-
-def _discard_kernels() -> None:
-    print("The compiled solver was damaged, and is compiled again.", file=sys.stderr)
-    shutil.rmtree(cache_folder() / "kernels", ignore_errors=True)
 
 
 def _show_life(say: Callable[[object], None], busy: threading.Event) -> None:
@@ -104,9 +92,6 @@ def _events(task: _Task) -> Iterator[Event | Failure]:
         yield from run_job(task.request, Control(lambda: task.stop_reason, illustrated=True))
     except ResetError as error:
         yield Failure(str(error))
-    except DAMAGED_KERNEL:
-        _discard_kernels()
-        yield Failure("The compiled solver was damaged. Press Run to compile it again.")
     except MemoryError:
         yield Failure("The server has too little memory for this job; ask for less.")
     except OSError as error:

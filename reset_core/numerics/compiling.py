@@ -6,6 +6,7 @@ import contextlib
 import functools
 import hashlib
 import operator
+import pickle
 import re
 import shutil
 from collections.abc import Callable, Iterator
@@ -39,10 +40,23 @@ INNER_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep its machine code on disk."""
-    with _numba_setting("CACHE_DIR", str(_kernel_folder(function.__module__))):
-        compiled = numba.jit(function, cache=True, nogil=True, **OPTIONS)
+    folder = _kernel_folder(function.__module__)
+    with _numba_setting("CACHE_DIR", str(folder)):
+        compiled: Any = numba.jit(function, cache=True, nogil=True, **OPTIONS)
+    load_or_compile = compiled.compile
+
     # Loops over a few variables run faster, and compile far faster, without the vectoriser.
-    compiled.compile = _numba_setting("LOOP_VECTORIZE", 0)(compiled.compile)  # type: ignore[method-assign]
+    @_numba_setting("LOOP_VECTORIZE", 0)
+    def compile_robustly(signature: Any) -> Any:
+        try:
+            return load_or_compile(signature)
+        except (pickle.UnpicklingError, EOFError):  # a damaged cache
+            shutil.rmtree(folder, ignore_errors=True)
+        except OSError:  # a full disk: the code was compiled, and only could not be kept
+            pass
+        return load_or_compile(signature)
+
+    compiled.compile = compile_robustly
     return cast(Function, compiled)
 
 

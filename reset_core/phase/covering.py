@@ -19,7 +19,7 @@ SEARCH_POINTS = 256  # a branch inside a gap can be missed if it is narrower tha
 EDGE_REACH = 2e-5  # θ_new may wind without end at an edge, so a branch stops this near to it
 NARROWEST_SEARCH = 1e-4
 MOST_POINTS = 600_000
-MOST_BRANCHES = 100
+MOST_BRANCHES = 1000
 
 
 @dataclass
