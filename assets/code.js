@@ -29,7 +29,7 @@
       const { scrollLeft, scrollTop } = this.input;
       this.numbers.style.translate = `0 ${-scrollTop}px`;
       this.marks.style.translate = `0 ${-scrollTop}px`;
-      this.marks.style.textIndent = `${-scrollLeft}px`;
+      this.marks.style.marginLeft = `${-scrollLeft}px`;
     }
 
     // Columns count characters, of which JavaScript may take two units for one.

@@ -2,7 +2,7 @@
 // until it is saved.
 //
 // A draft's `origin` is the model that it began as, or "" for a new one. `replaced` holds the
-// name and text that an upload or a fresh start took the place of.
+// typed text that an upload or a fresh start took the place of.
 (function (lab) {
   "use strict";
 
@@ -44,7 +44,7 @@
     const { key } = JSON.parse(await checked.ask("/model", { method: "POST" }));
     lab.library.add(key, checked.card);
     if (checked !== job) return; // the text has changed meanwhile
-    keep(draft.replaced ? draft : null);
+    keep(draft.replaced && !draft.origin ? { ...NEW, ...draft.replaced } : null);
     dialog().close();
     lab.form.adopt(key, draft.origin);
   }
@@ -55,8 +55,9 @@
     const runs = wantsRun;
     wantsRun = false;
     if (job.done) {
-      const counts = `${card.variables.length} variables, ${Object.keys(card.parameters).length}`;
-      say("done", `The text can be read: ${counts} parameter(s).`, problems);
+      const counted = ({ length }, noun) => `${length} ${noun}${length === 1 ? "" : "s"}`;
+      const parameters = counted(Object.keys(card.parameters), "parameter");
+      say("done", `Read: ${counted(card.variables, "variable")} and ${parameters}.`, problems);
       if (runs) run(job).catch(refuse);
     } else {
       say("failed", problems.length ? "" : job.status.message, problems);
@@ -77,7 +78,7 @@
   }
 
   function edited() {
-    draft = { ...draft, ...typed() };
+    draft = { ...draft, ...typed(), isTyped: true };
     keep(draft);
     forgetCheck();
     say("running", "Checking…");
@@ -102,16 +103,17 @@
     check();
   }
 
-  function replace({ name, text }) {
-    const replaced = draftOf(draft.origin) && text !== draft.text ? typed() : draft.replaced;
-    show({ origin: draft.origin, name, text, replaced });
+  function replace({ name, text, isTyped }) {
+    const before = draft.isTyped ? { ...typed(), isTyped: true } : draft.replaced;
+    show({ origin: draft.origin, name, text, isTyped, replaced: before?.text !== text && before });
     keep(draft);
   }
 
   async function original(origin) {
     if (!origin) return { ...NEW, text: lab.template };
-    const name = lab.library.isSaved(origin) ? lab.library.card(origin).name : `my-${origin}`;
-    return { origin, name: name ?? NEW.name, text: await lab.ask(`models/${origin}.ode`) };
+    const text = await lab.ask(`models/${origin}.ode`);
+    const name = lab.library.card(origin).name ?? origin.replace(/-\w+$/, "");
+    return { origin, name: lab.library.isSaved(origin) ? name : `my-${name}`, text };
   }
 
   async function open(origin) {

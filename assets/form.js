@@ -35,6 +35,7 @@
     lab.element("PARAMETERS").replaceChildren(...fields("set.", Object.keys(parameters)));
     lab.element("INITIAL").replaceChildren(...fields("init.", variables));
     lab.element("VARIABLES").replaceChildren(...variables.map((name) => new Option(name)));
+    document.getElementById("field-amplitude").placeholder = card().reset ? "" : "auto";
     offer("preset", "The file's own values", Object.keys(presets));
     offer("zero", variables[0], variables);
     document.getElementById("field-zero").options[1]?.toggleAttribute("hidden");

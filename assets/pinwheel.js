@@ -3,6 +3,8 @@
   "use strict";
 
   const [MAP, SPACE] = ["surface-map", "surface-space"];
+  const IDLE = { state: "idle", message: "" };
+  const SPACE_REST_MILLISECONDS = 4000;
   const REACH_PIXELS = 9;
   const FURTHEST_PREVIEW = 0.02; // of the range, between the form's amplitude and the curve's
   const STEEPEST_LINE = 0.3; // in turns between two phases of the grid
@@ -10,6 +12,9 @@
   const amplitude = () => lab.number(lab.form.value("amplitude"));
   const drawn = () => lab.surface.current()?.drawn;
   let shown = null;
+  let inSpace = { of: null, drawn: null, since: 0 };
+
+  const isSpaceBehind = () => inSpace.of !== lab.surface.current();
 
   function figure(id) {
     const found = lab.surface.latest()?.drawn?.figures[id];
@@ -131,10 +136,21 @@
 
   const drawMarks = () => [MAP, SPACE].forEach((id) => lab.overlay.draw(lab.views.get(id)));
 
+  // Without a graphics card a redraw in space holds the page up, so a quick surface gets only one.
+  function showSpace() {
+    if (!drawn() || drawn() === inSpace.drawn) return;
+    const { isFilling, began } = lab.surface.current();
+    const rested = performance.now() - Math.max(began, inSpace.since);
+    if (isFilling && rested < SPACE_REST_MILLISECONDS) return;
+    inSpace = { of: lab.surface.current(), drawn: drawn(), since: performance.now() };
+    lab.views.touch([SPACE], { streaming: true });
+  }
+
   function showState() {
-    const { state, message } = lab.surface.current()?.status ?? { state: "idle", message: "" };
+    const { state, message, cause } = lab.surface.current()?.status ?? IDLE;
     const [status, to] = [lab.element("SURFACE_STATUS"), lab.element("SURFACE_TO").lastChild];
     Object.assign(status, { textContent: message, title: message }).dataset.state = state;
+    lab.element("SURFACE_TROUBLE").textContent = cause ?? "";
     lab.element("SURFACE_START").hidden = state === "running" || state === "done";
     if (document.activeElement !== to) to.value = lab.form.largestAmplitude() ?? "";
     for (const view of [MAP, SPACE].map(lab.views.get)) {
@@ -143,8 +159,8 @@
     if (drawn() && drawn() !== shown) {
       shown = drawn();
       lab.views.touch([MAP]);
-      lab.views.touch([SPACE], { streaming: lab.surface.current().isFilling });
     }
+    showSpace();
   }
 
   function chooseRange({ target }) {
@@ -160,9 +176,12 @@
       [SPACE, spaceMarks, clickSpace, 8],
     ];
     for (const [id, marks, click, rank] of views) {
-      const isOutdated = () => Boolean(lab.surface.latest()?.drawn) && !drawn();
+      const isOutdated = () => Boolean(shown) && (!drawn() || (id === SPACE && isSpaceBehind()));
       const view = lab.views.define(id, { figure: () => figure(id), isOutdated, marks, rank });
-      lab.views.onClick(view, (pixel) => drawn() && lab.overlay.projector(view) && click(pixel));
+      lab.views.onClick(
+        view,
+        (pixel) => drawn() && !isOutdated() && lab.overlay.projector(view) && click(pixel),
+      );
     }
     const to = lab.element("SURFACE_TO").appendChild(lab.make("input", { type: "text" }));
     to.addEventListener("change", chooseRange);

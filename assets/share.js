@@ -59,6 +59,12 @@
     return job?.final && { address: (suffix) => `${job.route}/result.${suffix}`, query: job.query };
   }
 
+  async function saveModel() {
+    const key = lab.form.value("model");
+    const text = await lab.ask(`models/${key}.ode`);
+    lab.download(new Blob([text]), `${lab.address.card(key).name}.ode`);
+  }
+
   async function saveBeside(of, suffix) {
     lab.download(new Blob([await lab.ask(beside(of).address(suffix))]), fileName(of, suffix));
   }
@@ -87,7 +93,7 @@
 
   function download(suffix, of) {
     say("");
-    const save = ["svg", "png"].includes(suffix) ? saveImage : saveResult;
+    const save = { svg: saveImage, png: saveImage, ode: saveModel }[suffix] ?? saveResult;
     const saving = of ? saveBeside(of, suffix) : save(suffix);
     saving.catch((error) => say(`The file could not be made (${error.message}). Try again.`));
   }

@@ -15,6 +15,8 @@
     trouble = ""; // why it has stopped
     drawn = null;
 
+    began = performance.now();
+
     constructor(query) {
       this.query = query;
       // One worker stays free for whatever is clicked meanwhile.
@@ -38,12 +40,14 @@
       const fresh = (search?.refining ?? []).filter((part) => !this.asked.has(part));
       fresh.forEach((part) => this.asked.add(part));
       this.waiting.push(...fresh);
-      const hasRoom = () => [...this.jobs, search].filter((j) => j?.active).length < this.atOnce;
-      while (!this.trouble && hasRoom() && this.waiting.length) {
+      const unfinished = () => this.jobs.filter((job) => job.active).length;
+      // With a job queued behind each one, the workers do not wait while the page draws.
+      const most = search?.active ? this.atOnce - 1 : 2 * this.atOnce;
+      while (!this.trouble && unfinished() < most && this.waiting.length) {
         const query = `${this.query}&parts=${this.waiting.splice(0, CURVES_PER_JOB)}`;
         this.jobs.push(new lab.SideJob({ query, batch: true }, (job) => this.receive(job)));
       }
-      if (!this.trouble && !this.hasSearched && hasRoom()) {
+      if (!this.trouble && !this.hasSearched && unfinished() < this.atOnce) {
         this.hasSearched = true;
         lab.critical.start();
       }
@@ -62,8 +66,10 @@
     }
 
     drop() {
+      if (!this.isFilling) return;
       this.stop();
       this.jobs.forEach((job) => job.drop());
+      this.redraw();
     }
 
     address(suffix, ...fields) {
@@ -106,7 +112,7 @@
       }
       const cause = this.trouble || failed?.status.message;
       if (!cause) return { state: "done", message: `${this.asked.size} curves` };
-      return { state: failed ? "failed" : "cancelled", message: `${cause} ${count}.` };
+      return { state: failed ? "failed" : "cancelled", message: count, cause };
     }
   }
 
@@ -126,13 +132,13 @@
 
   const isOpen = () => lab.options.get("tab") === "surface";
 
-  lab.on("start", () => lab.element("SURFACE_START").addEventListener("click", start));
+  lab.on("start", () => lab.element("SURFACE_START").lastChild.addEventListener("click", start));
   lab.on("option:tab", () => isOpen() && !current() && start());
   lab.on("option:to", start);
   lab.on("opened", () => (isWanted = isOpen()));
   lab.on("scene", () => isWanted && start());
   lab.on("ordered", () => current() || surface?.drop());
-  lab.on("critical", () => current()?.advance());
+  for (const event of ["critical", "form"]) lab.on(event, () => current()?.advance());
   lab.on("cancel", () => surface?.stop());
 
   lab.surface = { current, latest: () => surface };

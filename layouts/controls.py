@@ -71,7 +71,7 @@ def _parameters() -> Component:
 def _start() -> Component:
     zero = menu("Phase 0 at the maximum of", {}, id="field-zero", data_field="zero")
     parts = [
-        html.Summary("Initial state and phase 0"),
+        html.Summary("Initial state, phase 0"),
         html.Div(id=ids.INITIAL, className="parameters"),
         _captioned("Phase 0 at the maximum of", zero),
     ]

@@ -61,6 +61,7 @@ MARKS = "marks"
 CRITICAL_LIST = "critical-list"
 SURFACE_START = "surface-start"
 SURFACE_STATUS = "surface-status"
+SURFACE_TROUBLE = "surface-trouble"
 SURFACE_TO = "surface-to"
 IPRC_STATUS = "iprc-status"
 

@@ -36,6 +36,7 @@ def export_dialog() -> Component:
     return html.Dialog(
         [
             html.Header([html.H2("Export"), close]),
+            _row("The model", _download("ode")),
             _row("The curve", _download("csv"), _download("json")),
             _row("Surface", *(_download(s, "surface") for s in ("csv", "json", "html"))),
             _row(

@@ -18,7 +18,7 @@ from reset_core.plots.style import VIEW_TITLES
 TITLES = VIEW_TITLES | {
     "ptc": "PTC",
     "prc": "PRC",
-    "motion": "No stable cycle: what the model does instead",
+    "motion": "No stable cycle",
     "method-run": "The continuation run",
     "method-plane": "The segments",
     "method-time": "Reading off the phases",
@@ -102,13 +102,16 @@ def _surface_views() -> list[Component]:
         html.Span(id=ids.SURFACE_STATUS, className="aside", role="status"),
         html.Label("up to", id=ids.SURFACE_TO, title="The largest amplitude"),
     ]
-    start = html.Button("Compute the surface", id=ids.SURFACE_START, className="primary")
-    listing = [html.Header(html.H2(TITLES["critical"])), html.Ul(id=ids.CRITICAL_LIST)]
+    start = html.Div(
+        [html.P(id=ids.SURFACE_TROUBLE), html.Button("Compute the surface", className="primary")],
+        id=ids.SURFACE_START,
+    )
+    heading = html.Header(html.H2(TITLES["critical"]))
     return [
         _view("surface-map", *tools, over=start),
         _view("surface-space"),
         html.Section(
-            [*listing, *critical_controls()],
+            [heading, *critical_controls(), html.Ul(id=ids.CRITICAL_LIST)],
             className="card view",
             **attributes(data_view="critical"),
         ),

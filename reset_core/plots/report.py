@@ -53,7 +53,8 @@ h2 {{ font-size: 1rem }} pre {{ white-space: pre-wrap }}
 </style>
 <script>{plotly}</script></head>
 <body><h1>Phase Reset Lab</h1>{sentences}<main>{figures}</main>
-<h2>The request</h2><pre>{request}</pre></body></html>
+<h2>The request</h2><pre>{request}</pre>
+<script>dispatchEvent(new Event("resize"))</script></body></html>
 """
 
 

@@ -134,10 +134,11 @@ def _in_space(surface: Surface, rows: Array, spacing: float, unit: Unit) -> Figu
         "zaxis": axis("new phase", 1),
         "aspectmode": "manual",
         "aspectratio": {"x": 1.15, "y": 1.3, "z": 0.85},
-        "camera": {"eye": {"x": 1.15, "y": -2.0, "z": 0.8}, "center": {"x": -0.08, "z": -0.2}},
+        "camera": {"eye": {"x": 1.1, "y": -2.4, "z": 0.85}, "center": {"x": -0.12, "z": -0.2}},
     }
-    mesh = _mesh(surface, rows, spacing, unit)
-    return style.figure([mesh], revision="surface", scene=scene, margin=dict.fromkeys("lrtb", 0))
+    unseen = {"type": "scatter3d", "x": [0], "y": [0], "z": [0], "mode": "lines"}
+    traces = [_mesh(surface, rows, spacing, unit), unseen]  # an empty mesh alone has no axes
+    return style.figure(traces, revision="surface", scene=scene, margin=dict.fromkeys("lrtb", 0))
 
 
 def _facets(surface: Surface, rows: Array, spacing: float) -> tuple[Array, Array]:

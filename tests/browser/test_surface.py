@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from reset_core.plots.torus import MAJOR_RADIUS
+
 HOLE = "model=winfree&direction=x&amplitude=0.3&set.a=0.25&view.isochrons=0&view.to=1.5"
 
 
@@ -39,6 +41,7 @@ def test_the_surface_is_exact_and_selects_and_previews(lab, winfree_error, winfr
     assert winfree_ptc_error(lab.plotted("ptc", "curve"), amplitude, a=0.25) < 1e-5
     assert lab.mark("surface-map") == pytest.approx(lab.pixel("surface-map", 0.2, 1.4), abs=5)
 
+    lab.wait_for("!lab.views.get('surface-space').changed")
     in_space = lab.mark("surface-space")
     slider = page.locator("#amplitude-slider").bounding_box()
     page.mouse.move(slider["x"] + slider["width"] / 3, slider["y"] + slider["height"] / 2)
@@ -100,3 +103,11 @@ def test_the_linear_theory_is_drawn_for_every_variable_and_over_the_prc(flat_lab
     expect(lab.page.locator("#iprc")).to_contain_text("(turns per unit of y)")
     theta, shift = lab.plotted("prc", "linear")
     assert shift == pytest.approx(0.3 * gradient(theta).sum(axis=0) / 2**0.5, abs=1e-6)
+
+
+def test_the_direction_winds_round_its_own_torus(lab, winfree_error):
+    lab.open("model=winfree&kind=direction&phase=0&amplitude=1.5&view.isochrons=0")
+    x, y, z = lab.plotted("torus", "curve", "xyz")
+    state = 1 + 1.5 * np.exp(1j * np.arctan2(y, x))
+    through = np.arctan2(z, np.hypot(x, y) - MAJOR_RADIUS) / (2 * np.pi)
+    assert winfree_error(through, state.real, state.imag) < 1e-4

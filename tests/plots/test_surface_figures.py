@@ -17,7 +17,7 @@ def pinwheel():
 
 def triangles(surface, **options):
     """Their corners' old phases, amplitudes and new phases."""
-    (mesh,) = surface_figures(surface, **options)["surface-space"]["data"]
+    mesh, _ = surface_figures(surface, **options)["surface-space"]["data"]
     corners = np.transpose([mesh[name] for name in "ijk"])
     return [np.array(mesh[axis])[corners] for axis in "xyz"]
 
