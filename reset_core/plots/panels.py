@@ -68,7 +68,7 @@ def _figure(titles: Sequence[str], abscissa: str, x: Array, values: Array) -> Fi
             showticklabels=is_lowest,
         )
         axes[f"yaxis{suffix}"] = style.axis(
-            "", domain=[1 - (row + 1) / down, top], anchor=f"x{suffix}", exponentformat="power"
+            "", domain=[1 - (row + 1) / down, top], anchor=f"x{suffix}"
         )
         line = style.line(f"panel-{index}", title, colours.CURVE, 2)
         line["mode"] = "lines" if len(x) > 1 else "markers"

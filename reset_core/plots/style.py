@@ -95,6 +95,7 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
         "showline": True,
         "mirror": True,
         "zeroline": False,
+        "exponentformat": "power",  # "50µ" or "2B" would read as a unit
         **settings,
     }
 
