@@ -4,12 +4,13 @@ import importlib
 import os
 import sys
 
+from reset_core.threads import ONE_THREAD
+
 DEFAULT = ("solvers", "scaling", "startup")
 OTHERS = ("page", "classroom", "memory")
 
 if __name__ == "__main__":
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"  # before NumPy is imported
+    os.environ.update(ONE_THREAD)
     names = sys.argv[1:] or DEFAULT
     if unknown := set(names) - {*DEFAULT, *OTHERS}:
         sys.exit(

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from reset_core.threads import use_one_thread
+
 app = typer.Typer(
     help="Phase transition curves and isochrons of oscillator models, by continuation.",
     add_completion=False,
@@ -239,6 +241,7 @@ def _answer(context: typer.Context) -> None:
 
 
 def main() -> None:
+    use_one_thread()
     try:
         status = app(sys.argv[1:] or ["--help"], prog_name="phase-reset", standalone_mode=False)
     except typer.TyperException as error:

@@ -135,7 +135,7 @@ def test_isochrons_in_each_format(command):
     status, out, _ = command(f"{line} --json --out lines.csv")
     phases = [isochron["phase"] for isochron in json.loads(out)["isochrons"]]
     assert (status, phases) == (0, [0, 0.25, 0.5, 0.75])
-    phase, _, x, y = np.loadtxt("lines.csv", delimiter=",", skiprows=1).T
+    phase, _, x, y, _ = np.loadtxt("lines.csv", delimiter=",", skiprows=1).T
     exact = (-np.arctan2(y, x) - 0.5 * (1 / np.hypot(x, y) - 1)) / (2 * np.pi)
     assert abs((phase - exact + 0.5) % 1 - 0.5).max() < 1e-4
     assert "4 isochrons" in command(f"{line} --out lines.html")[1]

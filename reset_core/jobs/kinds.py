@@ -67,7 +67,7 @@ from reset_core.plots.units import MODEL_UNITS, Unit
 BATCH_SECONDS = 0.05
 PORTRAIT_POINTS = 201
 PORTRAIT_HALVINGS, LONGEST_CHORD = 6, 0.04  # the chord is in sizes of the cycle
-QUICK_SLICE_SECONDS = 0.7  # the next grid takes three times as long, and cannot be interrupted
+QUICK_SLICE_SECONDS = 1.2  # the next grid takes three times as long
 
 # Yields events, and returns a result's value with the reason why it is partial, if it is.
 Computing = Generator[Event, None, tuple[Any, str | None]]
@@ -242,16 +242,14 @@ def _slice(cycle: Cycle, request: IsochronsRequest, control: Control) -> Computi
             "With more than two variables there is a slice of all phases in place of single "
             "isochrons; leave the phases out."
         )
-    run = SliceRun(cycle, request.phase or 0.0, request.plane, request.window)
+    run = SliceRun(cycle, request.phase or 0.0, request.plane, request.window, control.stop_reason)
     yield Stage("Slicing the phase…")
     for coarse in run:
         yield Sketch(coarse)
         yield Stage(f"Refining the slice from {len(coarse.x)} × {len(coarse.y)}…")
-        if reason := control.stop_reason():
-            return coarse, reason
         if request.quick and coarse.seconds > QUICK_SLICE_SECONDS:
             break
-    return run.result(), None
+    return run.result(), control.stop_reason()
 
 
 def _portrait(cycle: Cycle, sweep: Sweep, unit: Unit, *abscissae: Array) -> Portrait:

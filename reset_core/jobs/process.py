@@ -18,14 +18,12 @@ from typing import IO, Any
 import psutil
 
 from reset_core.jobs.settings import variable
+from reset_core.threads import ONE_THREAD
 
 READY = "ready"
 ALIVE = "alive"
 COMPILE_ALL = "--compile-all"
 _ENDED = object()
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 
 class WorkerLostError(Exception):
@@ -49,7 +47,7 @@ class WorkerProcess:
             stdout=subprocess.PIPE,
             env={
                 **{name: value for name, value in os.environ.items() if name not in private},
-                **_ONE_THREAD,
+                **ONE_THREAD,
                 "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
             },
             start_new_session=True,  # Ctrl-C is for the server, which then ends its workers

@@ -150,7 +150,7 @@ class IsochronsRequest(_ModelRequest):
     """Isochrons of a planar cycle: `count` evenly spaced ones, or those of the `phases`.
 
     With more variables it is a slice of the phase in `plane`, through the cycle at `phase`.
-    A `quick` slice is only refined for as long as it can be cancelled promptly.
+    A `quick` slice is refined for only a few seconds, since the page orders many.
     """
 
     kind: Literal["isochrons"] = "isochrons"

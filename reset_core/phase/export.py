@@ -56,8 +56,8 @@ def csv_text(result: Result) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     # A spreadsheet would run a name that starts like a formula.
-    writer.writerow([f"'{name}" if name[:1] in "=+-@" else name for name in names])
-    writer.writerows(rows)
+    writer.writerow([f"'{name}" if name[:1] in "=+-@" else name for name in [*names, "format"]])
+    writer.writerows([*row, FORMAT] for row in rows)
     return text.getvalue()
 
 
