@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -99,7 +98,7 @@ class Landing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Curve:
+class Curve(export.Result):
     """A phase transition curve, or the new phase against amplitude or angle.
 
     A `partial` curve holds the points that were found, and `message` says why it stopped.
@@ -154,7 +153,3 @@ class Curve:
             for x, theta in zip(branch.x.tolist(), branch.theta_new.tolist(), strict=True)
         ]
         return ["branch", self.sweep.abscissa, "theta_new", "shift"], rows
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json or .html file."""
-        export.save(self, path)

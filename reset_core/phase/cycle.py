@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import math
-import os
 import time
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,7 +30,7 @@ LARGEST_DEFECT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Cycle:
+class Cycle(export.Result):
     """A stable periodic orbit γ. Phases are in turns, from the maximum of the variable `zero`.
 
     `multipliers` are the Floquet multipliers: the trivial one first, whose distance from 1
@@ -108,10 +107,6 @@ class Cycle:
         names = self.model.variables
         rows = np.column_stack([self.phases, self.state(self.phases), self.adjoint(self.phases)])
         return ["theta", *names, *(f"Z_{name}" for name in names)], rows.tolist()
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json or .html file."""
-        export.save(self, path)
 
 
 def find_cycle(model: Model, *, zero: str | None = None) -> Cycle:

@@ -6,9 +6,10 @@ import csv
 import io
 import json
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Protocol, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,12 +22,20 @@ SUFFIXES = (".csv", ".json", ".html")
 Table = tuple[list[str], Sequence[Sequence[Any]]]
 
 
-class Result(Protocol):
+class Result(ABC):
     """Anything that can be saved."""
 
-    def to_dict(self) -> dict[str, Any]: ...
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
 
-    def to_table(self) -> Table: ...
+    @abstractmethod
+    def to_table(self) -> Table:
+        """The CSV form."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv, .json or .html file."""
+        _save(self, Path(path))
 
 
 def header(kind: str, period: float, seconds: float, request: dict[str, Any]) -> dict[str, Any]:
@@ -61,9 +70,7 @@ def csv_text(result: Result) -> str:
     return text.getvalue()
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write `result` in the format that the file's suffix names."""
-    target = Path(path)
+def _save(result: Result, target: Path) -> None:
     suffix = target.suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError(f"Cannot tell the format of {target}; end it in {', '.join(SUFFIXES)}.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class InfinitesimalPRC:
+class InfinitesimalPRC(export.Result):
     """`values[:, i]` is the shift for a weak kick in `names[i]`, in `units[i]`, at each `theta`."""
 
     names: tuple[str, ...]
@@ -42,10 +41,6 @@ class InfinitesimalPRC:
         """The CSV form."""
         names = [f"Z_{name} ({unit})" for name, unit in zip(self.names, self.units, strict=True)]
         return ["theta", *names], np.column_stack([self.theta, self.values]).tolist()
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json or .html file."""
-        export.save(self, path)
 
 
 def infinitesimal_prc(cycle: Cycle, direction: Direction | None = None) -> InfinitesimalPRC:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import os
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -32,7 +31,7 @@ class CriticalPoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CriticalAmplitudes:
+class CriticalAmplitudes(export.Result):
     """The critical points by rising amplitude. `message` says what was not searched."""
 
     critical: list[CriticalPoint]
@@ -54,10 +53,6 @@ class CriticalAmplitudes:
     def to_table(self) -> export.Table:
         """The CSV form."""
         return list(CriticalPoint._fields), self.critical
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json or .html file."""
-        export.save(self, path)
 
 
 def on_grid(curve: Curve, theta_old: Array) -> Array:
@@ -86,7 +81,7 @@ def coarse_to_fine(to: float, count: int) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Surface:
+class Surface(export.Result):
     """θ_new over (θ_old, amplitude): continued PTCs by rising amplitude, and the singular points.
 
     The `curves` meet the tolerance. `theta_new` samples their drawn lines on a grid, for maps.
@@ -137,7 +132,3 @@ class Surface:
         """The CSV form: the computed points of every curve."""
         rows = [(c.sweep.amplitude, *row) for c in self.curves for row in c.to_table()[1]]
         return ["amplitude", "branch", "theta_old", "theta_new", "shift"], rows
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json or .html file."""
-        export.save(self, path)

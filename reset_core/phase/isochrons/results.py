@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -70,7 +69,7 @@ class RestPoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Isochrons:
+class Isochrons(export.Result):
     """Isochrons of a planar cycle, with the phaseless set. `message` says where they stop."""
 
     isochrons: list[Isochron] = field(repr=False)
@@ -108,13 +107,9 @@ class Isochrons:
         ]
         return ["phase", "piece", *self.request["variables"]], rows
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json or .html file."""
-        export.save(self, path)
-
 
 @dataclass(frozen=True)
-class PhaseSlice:
+class PhaseSlice(export.Result):
     """The asymptotic phase on a plane through the cycle's point of phase `phase`.
 
     `theta[j, i]` belongs to (`x[i]`, `y[j]`), and is NaN outside the basin.
@@ -157,7 +152,3 @@ class PhaseSlice:
             for x, theta in zip(self.x.tolist(), row, strict=True)
         ]
         return [*self.axes, "theta"], rows
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json or .html file."""
-        export.save(self, path)
