@@ -13,19 +13,19 @@
   // Gives an element with `data-field` and `data-label` its text box and its slider. Numbers too
   // are typed as text, so that a bad one reaches the request and is explained.
   function equip(holder) {
-    const { field, label } = holder.dataset;
+    const { field, label, unit } = holder.dataset;
     const id = `field-${field}`;
     holder.prepend(
-      lab.make("label", { htmlFor: id }, label),
+      lab.make("label", { htmlFor: id }, label, unit ? lab.make("small", {}, ` ${unit}`) : ""),
       lab.make("input", { id, type: "text", autocomplete: "off", spellcheck: false }),
       Object.assign(slider(`${field}-slider`, `${label} slider`), { hidden: true }),
     );
     return holder;
   }
 
-  function create(field, label) {
+  function create(field, label, unit = "") {
     const holder = lab.make("div", { className: "field", title: label });
-    Object.assign(holder.dataset, { field, label });
+    Object.assign(holder.dataset, { field, label, unit });
     return equip(holder);
   }
 

@@ -27,7 +27,7 @@
     values = { ...newValues, angle: lab.stimulus.angle(newValues) };
     const { credit, description, parameters, presets, variables } = card();
     const fields = (prefix, names) =>
-      names.map((name) => lab.fields.create(prefix + name, lab.stimulus.nameLabel(name, values)));
+      names.map((name) => lab.fields.create(prefix + name, name, lab.stimulus.unitOf(name, values)));
     Object.assign(lab.element("DESCRIPTION"), { textContent: description, title: credit });
     lab.element("EDIT_MODEL").textContent = lab.library.isSaved(values.model)
       ? "Edit or download"

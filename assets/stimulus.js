@@ -62,9 +62,7 @@
     };
   }
 
-  function nameLabel(name, values) {
-    return name + bracketed(own(card(values).units, name));
-  }
+  const unitOf = (name, values) => own(card(values).units, name);
 
   // A kick as a pulse of about the same effect, or the other way round.
   function switched(values, stimulus) {
@@ -110,7 +108,7 @@
     labels,
     largestAmplitude,
     limits,
-    nameLabel,
+    unitOf,
     switched,
   };
 })(window.lab);

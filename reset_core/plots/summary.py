@@ -26,7 +26,7 @@ def curve_facts(curve: Curve) -> list[str]:
         _counted(len(curve.extrema) - maxima, "minimum", "minima"),
         f"period {curve.period:.8g}",
         f"error ±{curve.error_estimate:.0e}",
-        f"solved in {curve.seconds:.2f} s",
+        _solved_in(curve.seconds),
     ]
 
 
@@ -39,7 +39,7 @@ def gap_sentences(curve: Curve, unit: Unit = MODEL_UNITS) -> list[str]:
 
 
 def backdrop_sentences(result: Isochrons | PhaseSlice) -> list[str]:
-    timing = f"period {result.period:.8g}, solved in {result.seconds:.2f} s"
+    timing = f"period {result.period:.8g}, {_solved_in(result.seconds)}"
     if isinstance(result, PhaseSlice):
         return [f"{result.label}.", f"{len(result.x)} × {len(result.y)} states, {timing}"]
     points = sum(len(piece) for _, pieces in result.isochrons for piece in pieces)
@@ -56,7 +56,7 @@ def search_sentences(result: CriticalAmplitudes | Surface) -> list[str]:
     facts = [_counted(len(result.critical), "critical point", "critical points")]
     if isinstance(result, Surface):
         facts.insert(0, _counted(len(result.curves), "curve", "curves"))
-    facts += [f"period {result.period:.8g}", f"solved in {result.seconds:.2f} s"]
+    facts += [f"period {result.period:.8g}", _solved_in(result.seconds)]
     return [", ".join(facts), *filter(None, [result.message])]
 
 
@@ -82,3 +82,7 @@ def _in_unit(x: float, unit: Unit) -> str:
 
 def _counted(count: int, one: str, many: str) -> str:
     return f"{count} {one if count == 1 else many}"
+
+
+def _solved_in(seconds: float) -> str:
+    return f"solved in {seconds * 1e3:.0f} ms" if seconds < 1 else f"solved in {seconds:.2f} s"
