@@ -325,14 +325,15 @@ def errors(case: Case, cycle: Cycle, curve: Array) -> dict[str, float]:
     Near each point the true curve is replaced by a short polyline, which is
     accurate for distances up to about 1e-6 and overestimates larger ones.
     """
-    dx = np.array([-1e-6, -1e-7, 0.0, 1e-7, 1e-6])
+    offsets = np.array([1e-6, 1e-7, 1e-8, 1e-9])  # a sharp minimum is narrower than 1e-7
+    dx = np.concatenate([-offsets, [0.0], offsets[::-1]])
     true = true_ptc(case, cycle, (curve[:, :1] + dx).ravel()).reshape(-1, dx.size)
     dy = (true - curve[:, 1:] + 0.5) % 1 - 0.5
     nodes = dx + 1j * np.unwrap(dy, period=1)
     edges = np.diff(nodes)
     foot = np.clip(-(nodes[:, :-1] / edges).real, 0, 1)
     distance = np.abs(nodes[:, :-1] + foot * edges).min(axis=1)
-    return {"max_distance": distance.max(), "max_vertical_error": np.abs(dy[:, 2]).max()}
+    return {"max_distance": distance.max(), "max_vertical_error": np.abs(dy[:, len(offsets)]).max()}
 
 
 def shape(curve: Array) -> dict[str, float]:
