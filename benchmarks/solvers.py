@@ -61,9 +61,9 @@ def _beside_peers(cycles: dict[str, Cycle]) -> Iterator[Row]:
             peer = ("AUTO-07p, tuned", auto["auto_seconds"], auto["max_distance"])
             yield _faster(f"{name}, {method}", seconds, error, peer, times)
     curve, seconds = ours["sinoatrial"]
-    for peer in _lsoda(cycles["sinoatrial"], curve):
+    for peer, goal in zip(_lsoda(cycles["sinoatrial"], curve), (15, "none"), strict=True):
         yield _faster(
-            "sinoatrial with its cliff, shooting", seconds, curve.error_estimate, peer, 15
+            "sinoatrial with its cliff, shooting", seconds, curve.error_estimate, peer, goal
         )
     for name, (curve, seconds) in ours.items():
         plain = _simulating_each_point(cycles[name], curve)
@@ -73,7 +73,7 @@ def _beside_peers(cycles: dict[str, Cycle]) -> Iterator[Row]:
 
 
 def _faster(
-    work: str, seconds: float, error: float, peer: tuple[str, float, float], target: int
+    work: str, seconds: float, error: float, peer: tuple[str, float, float], target: object
 ) -> Row:
     name, theirs, their_error = peer
     ours = (work, duration(seconds), f"{error:.1e}")
