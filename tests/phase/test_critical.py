@@ -47,6 +47,15 @@ def test_fitzhugh_nagumo_tangencies_accumulate_and_each_changes_the_extrema():
         assert len(above.extrema) - len(below.extrema) == (2 if "born" in point.change else -2)
 
 
+def test_a_pair_that_dies_on_a_cliff_is_not_lost():
+    cycle = cycle_of("hodgkin-huxley")
+    known = [rc.ptc(cycle, "V", amplitude) for amplitude in (9.61845, 9.6185)]
+    assert [len(curve.extrema) for curve in known] == [18, 16]
+    (point,) = (step.found for step in CriticalRun(cycle, "V", 10.0, known=known) if step.found)
+    assert (point.kind, point.amplitude) == ("tangency", pytest.approx(9.61848, abs=2e-5))
+    assert 0.55 < point.theta_old < 0.57
+
+
 def test_hodgkin_huxley_changes_winding_at_its_phaseless_amplitude():
     cycle = cycle_of("hodgkin-huxley", i=30.0)
     known = [rc.ptc(cycle, "V", amplitude) for amplitude in (1.0, 40.0)]

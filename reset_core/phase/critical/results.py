@@ -19,7 +19,9 @@ CURVE_FIELDS = ("status", "message", "winding", "invertible", "error_estimate", 
 class CriticalPoint(NamedTuple):
     """A stimulus at which the PTC changes; `change` says how, as the amplitude rises.
 
-    `uncertainty` bounds the amplitude's error. `theta_new` is None where there is no phase.
+    `uncertainty` bounds the amplitude's error. `theta_new` is None where there is no phase,
+    and on a cliff.
+
     """
 
     kind: Literal["invertibility", "tangency", "phaseless"]

@@ -18,7 +18,13 @@ from reset_core.phase.critical.singularities import (
     hit_equilibrium,
     touch_boundary,
 )
-from reset_core.phase.critical.tangency import Tangency, clear_extrema, faint_pairs, solve_tangency
+from reset_core.phase.critical.tangency import (
+    Tangency,
+    clear_extrema,
+    extra_pair,
+    faint_pairs,
+    solve_tangency,
+)
 from reset_core.phase.curve import Curve
 from reset_core.phase.cycle import Cycle
 from reset_core.phase.runs import DEFAULT_TOLERANCE, CurveRun, check_tolerance, phase_sweep
@@ -209,19 +215,21 @@ class CriticalRun:
         ends = has.sweep.amplitude, lacks.sweep.amplitude
         width, pairs = abs(ends[0] - ends[1]), faint_pairs(has)
         # An extremum can also vanish alone, into a gap.
-        if not pairs or (has.gaps and width < 1e-4 * self.to and pairs[0].height > 0.01):
+        if not pairs or (has.gaps and width < 1e-4 * self.to and difference != 2):
             return [] if width < 1e-4 * self.to else None
         solved = None
         if difference == 2:
-            tries = (solve_tangency(self.resets, pair, *ends) for pair in pairs[:2])
+            likely = dict.fromkeys([extra_pair(has, lacks), *pairs[:2]])
+            tries = (solve_tangency(self.resets, pair, *ends) for pair in likely)
             solved = next(filter(None, tries), None)
         if solved is None and not last_try:
             return None
         if solved is None:
-            pair = pairs[0]
-            if pair.width > 0.01 or pair.height > 0.01:  # only fading below the tolerance
+            pair = extra_pair(has, lacks)
+            if pair.width > 0.01:  # a flat stretch, only fading below the tolerance
                 return []
-            solved = Tangency(pair.x % 1, pair.theta_new % 1, sum(ends) / 2, width / 2)
+            phase = pair.theta_new % 1 if pair.height < 0.01 else None
+            solved = Tangency(pair.x % 1, phase, sum(ends) / 2, width / 2)
         born = has is above
         first = born and below.invertible and not self._count_tangencies()
         change = f"a maximum and a minimum {'are born' if born else 'merge'}"

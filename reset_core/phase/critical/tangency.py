@@ -31,7 +31,7 @@ class Tangency(NamedTuple):
     """A solution, and the size of Newton's last change in the amplitude."""
 
     theta_old: float
-    theta_new: float
+    theta_new: float | None
     amplitude: float
     uncertainty: float
 
@@ -59,6 +59,22 @@ def faint_pairs(curve: Curve) -> list[Pair]:
         if not any(a.x <= gap.start <= b.x for gap in curve.gaps)
     ]
     return sorted(pairs, key=lambda pair: pair.height)
+
+
+def extra_pair(has: Curve, lacks: Curve) -> Pair:
+    """The pair without which one curve's extrema best match those of the other.
+
+    On a cliff a pair keeps most of its height until the very end, so it need not be faint.
+    """
+    others = np.array([extremum.x for extremum in clear_extrema(lacks)])
+    own = np.array([extremum.x for extremum in clear_extrema(has)])
+
+    def mismatch(pair: Pair) -> float:
+        removed = np.argsort(np.abs((own - pair.x + 0.5) % 1 - 0.5), kind="stable")[:2]
+        rest = np.delete(own, removed)
+        return float(np.abs(rest - others).sum()) if len(rest) == len(others) else pair.width
+
+    return min(faint_pairs(has), key=mismatch)
 
 
 def solve_tangency(resets: Resets, pair: Pair, has: float, lacks: float) -> Tangency | None:
