@@ -83,6 +83,16 @@ def test_a_kick_across_the_middle_is_no_beat(poincare):
     assert len(result.train.beat_times) == pytest.approx(len(result.train.phases) / 2, abs=1)
 
 
+@pytest.mark.parametrize(("amplitude", "every", "ratio"), [(50, 13, "1:1"), (50, 4, "2:1")])
+def test_a_kick_across_the_middle_that_fires_the_cell_is_a_beat(amplitude, every, ratio):
+    result = rc.entrain(cycle_of("hodgkin-huxley"), "V", amplitude, every, tol=1e-2)
+    times, voltage = result.train.times, result.train.states[:, 0]
+    is_late = times >= times[-1] - 8 * every
+    spikes = np.sum(np.diff((voltage[is_late] > 10).astype(int)) == 1)
+    assert result.orbit.ratio == ratio
+    assert spikes == 8 * result.beats / result.stimuli
+
+
 def test_settling_counts_the_stimuli_of_the_exact_map(poincare):
     result, state, away = rc.entrain(poincare, "x", 0.4, 6.2, phase=0.4), np.exp(0.4j * TURN), []
     for _ in range(100):

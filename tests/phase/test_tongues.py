@@ -96,6 +96,13 @@ def test_a_pulse_counts_from_its_start(cycle):
         predict(curve, 1.9)
 
 
+def test_a_stimulus_that_fires_at_once_gives_one_beat(drawn):
+    """A heart cell's PTC: refractory, a graded threshold, and steepest in the upstroke."""
+    old, new = [0, 0.4, 0.7, 0.98, 0.99, 1], [0.05, 0.4, 0.01, 0.01, 0.045, 0.05]
+    heart = drawn(lambda x: np.interp(x, old, new), winding=0)
+    assert [predict(heart, turns * TAU).pattern.beats for turns in (0.8, 1.8)] == [1, 2]
+
+
 def test_two_patterns_and_chaos(cycle, drawn):
     twin = drawn(lambda x: x - 0.05 * np.sin(2 * TAU * x), invertible=True)
     found = predict(twin, TAU, phase=0.4)

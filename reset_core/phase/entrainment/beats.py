@@ -1,8 +1,9 @@
 """Counts the beats of a forced motion, which need not come near the cycle.
 
 A beat is a rise of the variable that defines phase 0 through the middle of its range on the cycle.
-A stimulus may drag it through that level against the model's own field. That is no beat, and one
-that drags it back while it rises undoes a beat. So beats are windings, and small ripples are none.
+A stimulus may drag it through that level against the model's own field. That is a beat only if the
+field then takes it on up near its peak, as when a large kick fires a cell. One that drags it back
+while it rises undoes a beat. So small ripples are none.
 If an event resets that variable, each such reset is a beat, however it was set off.
 """
 
@@ -21,6 +22,7 @@ from reset_core.phase.entrainment.locking import Orbit
 
 FILLED_POINTS = 400  # in an interval with fewer steps
 FULL_SWING, LEAST_RESET = 0.5, 0.01  # of the range on the cycle
+NEAR_PEAK = 0.3  # of that range, above its middle
 BESIDE_EVENT = 1e-10  # in turns
 
 
@@ -118,5 +120,18 @@ class BeatCounter:
         before, after = course.states[rows], course.states[rows + 1]
         parts = (level - values[rows]) / (values[rows + 1] - values[rows])
         places = before + parts[:, None] * (after - before)
-        signs[rows] *= linearise(self.cycle.model.native(), places)[0][:, self.marker] > 0
+        is_rising = self._are_rising(places)
+        for place, row in enumerate(rows):
+            if signs[row] > 0 and not is_rising[place]:
+                end = rows[place + 1] if place + 1 < len(rows) else len(values)
+                is_rising[place] = self._fires(course.states[row + 1 : end + 1], level)
+        signs[rows] *= is_rising
         return signs
+
+    def _fires(self, states: Array, level: float) -> bool:
+        is_high = states[:, self.marker] > level + NEAR_PEAK * self.cycle.scales[self.marker]
+        return bool(self._are_rising(states[is_high]).any())
+
+    def _are_rising(self, states: Array) -> Mask:
+        """By the model's own field, without the stimulus."""
+        return linearise(self.cycle.model.native(), states)[0][:, self.marker] > 0

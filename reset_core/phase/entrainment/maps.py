@@ -5,7 +5,8 @@ continuous slope and no extremum that the solver did not find. Where it has no b
 
 A PTC gives phases only modulo 1, yet a ratio counts beats. So each unbroken stretch is lifted to
 where its mean shift is within half a turn. A closed curve that is not of type 1 cannot be lifted
-all the way round, and is cut where it is steepest: there it passed the phaseless set.
+all the way round. It lost or gained its turn where it passed the phaseless set, so it is cut where
+it falls most steeply, or above type 1 where it rises so.
 """
 
 from __future__ import annotations
@@ -132,7 +133,7 @@ def _lifted_cubics(curve: Curve, stretches: list[Stretch]) -> list[Array]:
             groups[0] += groups.pop()
         elif excess:
             slopes = cubics[0][1]
-            lifts[0][np.abs(slopes).argmax() :] -= excess
+            lifts[0][(excess * slopes).argmax() :] -= excess
     for group in groups:
         total = sum(widths[i] @ (shifts[i] + lifts[i]) for i in group)
         mean = total / max(sum(widths[i].sum() for i in group), GRAIN)
