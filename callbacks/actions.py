@@ -8,6 +8,7 @@ from typing import Any
 
 from callbacks import lessons, points
 from callbacks.arrivals import take_curve
+from callbacks.filed import filed_ticket
 from callbacks.opening import adopt_model, open_address
 from callbacks.reopening import take_file
 from callbacks.trains import trace_edges
@@ -113,8 +114,20 @@ def _choose_option(turn: Turn, name: str, text: str) -> None:
         page.options[name] = text
         if name == "tab" and page.tab == "file":
             page.opened = None
-        if name in ("tab", "partner") and page.needs_surface and not page.is_started("surface"):
+        if name in ("tab", "partner") and _lacks_surface(page):
             turn.start("surface")
+
+
+def _lacks_surface(page: Page) -> bool:
+    """The tongues add curves as they are zoomed, so a file's surface cannot serve them."""
+    if page.shows_train and filed_ticket(page, "surface"):
+        return True
+    return page.needs_surface and not page.is_started("surface")
+
+
+def _run(turn: Turn, _: str) -> None:
+    turn.page.filed = None
+    turn.run()
 
 
 def _choose_for_train(page: Page, name: str, text: str) -> None:
@@ -246,6 +259,7 @@ def _next_frame(turn: Turn, _: str) -> None:
         page.frames = None
         return
     page.form.values["amplitude"] = written(step if amplitude > largest else amplitude)
+    page.earlier_notes = page.notes
     turn.run("replace" if page.frames else "push")
     page.frames += 1
 
@@ -257,7 +271,7 @@ ACTIONS: dict[str, Callable[[Turn, Any], None]] = {
     "adopt": adopt_model,
     "recording": take_recording,
     "unlist": _unlist,
-    "run": lambda turn, _: turn.run(),
+    "run": _run,
     "first": _continue_first,
     "search": _search_longer,
     "oscillations": _find_oscillations,

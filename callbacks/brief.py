@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from callbacks.points import drawn_points
-from callbacks.side_jobs import JOB_TITLES, SIDE_JOBS
+from callbacks.side_jobs import JOB_TITLES, side_orders
 from callbacks.turn import Turn
 from layouts.captions import captions
 from layouts.entrain import train_brief
@@ -40,7 +40,7 @@ def brief(turn: Turn, props: Props) -> dict[str, Any]:
         "train": train_brief(page),
         "stage": stage_brief(page),
         "folds": used_folds(page),
-        "jobs": {name: orders(turn) for name, orders in SIDE_JOBS.items()},
+        "jobs": side_orders(turn),
         "jobTitles": JOB_TITLES,
     }
 

@@ -12,6 +12,7 @@ from callbacks.turn import Turn
 from layouts import ids
 from layouts.lists import pin_entry
 from layouts.state import Pin
+from reset_core.forms.form import read_form
 from reset_core.forms.shapes import described
 from reset_core.forms.text import read_query
 from reset_core.plots.colours import PINS
@@ -35,7 +36,7 @@ class PinAnswer(PinOrder, Answer):
 
 def pin_orders(turn: Turn) -> list[PinOrder]:
     shown = turn.page.shown.query if turn.page.shown else turn.page.request
-    return [_pin_order(pin, dict(read_query(shown))) for pin in turn.page.pins]
+    return [_pin_order(pin, dict(read_query(shown)), _unit(turn, pin)) for pin in turn.page.pins]
 
 
 def verify_orders(turn: Turn) -> list[SideOrder]:
@@ -66,9 +67,15 @@ def register(app: Dash, queue: JobQueue) -> None:
         return "", "idle", any(map(is_active, answers))
 
 
-def _pin_order(pin: Pin, shown: dict[str, str]) -> PinOrder:
+def _unit(turn: Turn, pin: Pin) -> str:
+    """Of its amplitude; empty if its model is a saved one that is not on show."""
+    form = read_form(pin.query, turn.find_card)
+    return "" if form.is_unread else form.amplitude_unit.name
+
+
+def _pin_order(pin: Pin, shown: dict[str, str], unit: str) -> PinOrder:
     fields = dict(read_query(pin.query))
-    label = _differences(fields, shown)
+    label = _differences(fields, shown, unit)
     return PinOrder(
         query=pin.query,
         attempt=0,
@@ -87,7 +94,7 @@ def _abscissa(fields: dict[str, str]) -> tuple[str, str | None]:
     return kind, fields.get("unit") if kind == "amplitude" else None
 
 
-def _differences(pinned: dict[str, str], shown: dict[str, str]) -> str:
+def _differences(pinned: dict[str, str], shown: dict[str, str], unit: str) -> str:
     """The amplitude, and whatever else differs from the curve on show."""
     same_model = pinned.get("model") == shown.get("model")
     keys = [*pinned, *(key for key in shown if same_model and key.startswith("set."))]
@@ -95,10 +102,10 @@ def _differences(pinned: dict[str, str], shown: dict[str, str]) -> str:
     others = [
         _setting(key, pinned)
         for key in dict.fromkeys(keys)
-        if key != "amplitude" and pinned.get(key) != shown.get(key)
+        if key not in ("amplitude", "unit" if unit else "") and pinned.get(key) != shown.get(key)
     ]
     kick = ["kick"] if "duration" in shown and "duration" not in pinned else []
-    return ", ".join([f"A = {pinned.get('amplitude', '?')}", *kick, *others])
+    return ", ".join([f"A = {pinned.get('amplitude', '?')} {unit}".strip(), *kick, *others])
 
 
 def _setting(key: str, fields: dict[str, str]) -> str:

@@ -16,10 +16,11 @@ from layouts.lists import critical_entry, critical_mark
 from reset_core.jobs.events import Findings, Sketch, Unsuited
 from reset_core.jobs.parts import refining_parts
 from reset_core.resets.units import MODEL_UNITS
-from reset_core.results.critical import CriticalAmplitudes
+from reset_core.results.critical import CriticalAmplitudes, Surface
 from reset_core.serving.queue import JobQueue
 
 NONE_FOUND = "The PTC keeps its shape over this range of amplitudes."
+SEARCHED = CriticalAmplitudes | Surface  # the second from a file
 PLACES = ("form", "surface")
 
 
@@ -42,9 +43,11 @@ def findings(queue: JobQueue, answers: list[Answer] | None) -> tuple[Findings, s
     """The points so far, and the remark of a search that has ended."""
     for ticket in (answer["ticket"] for answer in answers or []):
         result = queue.result(ticket)
-        if result and result.portrait and isinstance(search := result.value, CriticalAmplitudes):
+        if result and result.portrait and isinstance(search := result.value, SEARCHED):
             found = Findings(tuple(search.critical), search.request["to"], result.portrait.unit)
-            return found, search.message if search.critical else NONE_FOUND
+            is_doubtful = search.status == "partial" or isinstance(search, Surface)
+            remark = search.message if search.critical or is_doubtful else ""
+            return found, remark or ("" if search.critical else NONE_FOUND)
         for event in reversed(queue.events(ticket, 0)):
             if isinstance(event, Sketch) and isinstance(event.value, Findings):
                 return event.value, ""

@@ -13,27 +13,33 @@ from callbacks.comparisons import PinAnswer
 from callbacks.files import code_for
 from callbacks.models import MODEL_VALUES
 from callbacks.page import STORED_PAGE
+from callbacks.saved_views import page_view, view_with_amplitude
 from callbacks.surfaces import finished_parts
 from callbacks.tongues import export_query
 from layouts import ids
+from layouts.captions import caption_words
 from layouts.export import file_row, link
-from layouts.options import USUAL_OPTIONS
 from layouts.state import Page
-from layouts.units import UNIT_OPTIONS
 from reset_core.errors import ResetError
 from reset_core.forms.form import Form
 from reset_core.forms.text import read_query, write_query
+from reset_core.results.critical import Surface
 from reset_core.results.curve import Curve
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.saved_models import load_original
 
+# By job: its title, and the job whose caption it has.
 SIDE_RESULTS = {
-    "entrain": "Entrainment",
-    "edges": "True edges",
-    "coupling": "Weak coupling",
-    "critical": "Critical amplitudes",
-    "iprc": "Infinitesimal PRC",
+    "entrain": ("Entrainment", "entrain"),
+    "edges": ("True edges", "surface"),
+    "coupling": ("Weak coupling", "coupling"),
+    "critical": ("Critical amplitudes", "surface"),
+    "iprc": ("Infinitesimal PRC", "iprc"),
 }
+ALL_FILES = "csv json html"
+
+Pairs = list[tuple[str, str]]
+Looks = dict[str, Pairs]
 
 
 class Export(NamedTuple):
@@ -53,12 +59,14 @@ def register(app: Dash, queue: JobQueue) -> None:
         State({"answers": ALL}, "data"),
         prevent_initial_call=True,
     )
-    def fill(backdrop: dict[str, str], stored: Any, _: Any) -> list[Any]:
-        """`backdrop` has the ticket and the query of the isochrons on show, if there are any."""
+    def fill(shown: dict[str, Any], stored: Any, _: Any) -> list[Any]:
+        """`shown` has the `pointer`'s options, and the ticket and query of any isochrons."""
         page = STORED_PAGE.validate_python(stored)
         answers = {job["id"]["answers"]: job.get("value") or [] for job in ctx.states_list[1]}
         pins = _pins(queue, answers["pins"])
-        exports = _curve_exports(queue, page, backdrop, pins) + _side_exports(queue, page, answers)
+        view = page_view(page, shown.get("pointer", {}))
+        exports = _curve_exports(queue, page, shown, pins, view)
+        exports += _side_exports(queue, page, answers, view)
         rows, stem = [_model_row(page.form)], page.form.card["name"]
         rows += [file_row(one.title, f"{stem}-{one.name}", one.addresses) for one in exports]
         pinned = [pin["query"] for pin in answers["pins"] if pin["state"] != "failed"]
@@ -76,7 +84,7 @@ def _model_row(form: Form) -> Component:
     return file_row("The model", stem, addresses, *[own] * bool(values))
 
 
-def _pins(queue: JobQueue, answers: list[PinAnswer]) -> list[tuple[str, str]]:
+def _pins(queue: JobQueue, answers: list[PinAnswer]) -> Pairs:
     """Those that have points by now, for the address of a file."""
     return [
         ("pin", f"{pin['ticket']} {pin['label']}{'' if pin['state'] == 'done' else ' (partial)'}")
@@ -92,60 +100,56 @@ def _formats(model: str) -> list[str]:
     return ["ode"]
 
 
-def _addresses(ticket: str, *suffixes: str, query: str = "") -> dict[str, str]:
-    return {suffix: f"jobs/{ticket}/result.{suffix}{query}" for suffix in suffixes}
+def _addresses(route: str, suffixes: str, parts: Pairs, looks: Looks) -> dict[str, str]:
+    """`parts` name what is in each file, and `looks` how its kind of file shows that."""
+    queries = {suffix: write_query([*parts, *looks.get(suffix, [])]) for suffix in suffixes.split()}
+    return {suffix: f"{route}.{suffix}?{query}".rstrip("?") for suffix, query in queries.items()}
 
 
-def _units(page: Page) -> list[tuple[str, str]]:
-    """Only HTML files follow them."""
-    chosen = [name for name in UNIT_OPTIONS if page.options[name] != USUAL_OPTIONS[name]]
-    return [(f"view.{name}", page.options[name]) for name in chosen]
+def _looks(page: Page, view: dict[str, str], job: str = "") -> Looks:
+    """JSON keeps the view, and HTML follows some of it under the caption of the job's images."""
+    pairs = [(f"view.{name}", text) for name, text in view.items()]
+    return {"json": pairs, "html": [*pairs, *caption_words(page)[job]._asdict().items()]}
 
 
 def _curve_exports(
-    queue: JobQueue, page: Page, backdrop: dict[str, str], pins: list[tuple[str, str]]
+    queue: JobQueue, page: Page, backdrop: dict[str, str], pins: Pairs, view: dict[str, str]
 ) -> list[Export]:
     ticket, kind = page.result.ticket if page.result else None, page.form["kind"]
     if ticket is None or queue.result(ticket) is None:
         return [Export("The curve", kind, {}, page.form.query())]
-    behind = "?" + write_query([("backdrop", backdrop.get("ticket", "")), *_units(page), *pins])
-    title = "Curve and pins" if pins else "The curve"
-    files = _addresses(ticket, "csv", "json", query=f"?{write_query(pins)}" if pins else "")
+    route, looks = f"jobs/{ticket}/result", _looks(page, view)
+    files = _addresses(route, "csv json", pins, looks)
+    offline = _addresses(route, "html", [("backdrop", backdrop.get("ticket", "")), *pins], looks)
     return [
-        Export(title, kind, files, page.form.query()),
-        Export(
-            "Offline page", kind, _addresses(ticket, "html", query=behind), backdrop.get("query")
-        ),
+        Export("Curve and pins" if pins else "The curve", kind, files, page.form.query()),
+        Export("Offline page", kind, offline, backdrop.get("query")),
     ]
 
 
-def _suffixes(job: str) -> tuple[str, ...]:
-    return ("csv", "json", *["html"] * (job in ("entrain", "edges", "coupling")))
-
-
-def _side_exports(queue: JobQueue, page: Page, answers: dict[str, list[Answer]]) -> list[Export]:
-    exports = [
-        Export(title, job, _addresses(answer["ticket"], *_suffixes(job)), answer["query"])
-        for job, title in SIDE_RESULTS.items()
-        for answer in answers[job]
-        if queue.result(answer["ticket"])
-    ]
+def _side_exports(
+    queue: JobQueue, page: Page, answers: dict[str, list[Answer]], view: dict[str, str]
+) -> list[Export]:
+    exports, among_all = [], view_with_amplitude(view, page.form)
+    for job, (title, captioned) in SIDE_RESULTS.items():
+        looks = _looks(page, among_all if job == "critical" else view, captioned)
+        for answer in answers[job]:
+            result = queue.result(answer["ticket"])
+            if result and not isinstance(result.value, Surface):  # a file's has the search in it
+                files = _addresses(f"jobs/{answer['ticket']}/result", ALL_FILES, [], looks)
+                exports.append(Export(title, job, files, answer["query"]))
     if page.tab == "file" and page.opened:
-        addresses = _addresses(page.opened.ticket, "csv", "json", "html")
-        exports.append(Export("From the file", "opened", addresses))
-    if parts := finished_parts(queue, answers["surface"]):
-        searches = [("critical", answer["ticket"]) for answer in answers["critical"]]
-        query = write_query([*(("part", ticket) for ticket in parts), *searches, *_units(page)])
-        addresses = {suffix: f"surface.{suffix}?{query}" for suffix in ("csv", "json", "html")}
-        exports.append(Export("Surface", "surface", addresses, page.search_query("surface")))
+        files = _addresses(f"jobs/{page.opened.ticket}/result", ALL_FILES, [], {})
+        exports.append(Export("From the file", "opened", files))
+    if tickets := finished_parts(queue, answers["surface"]):
+        parts = [("part", ticket) for ticket in tickets]
+        parts += [("critical", answer["ticket"]) for answer in answers["critical"]]
+        looks = _looks(page, among_all, "surface")
+        files = _addresses("surface", ALL_FILES, parts, looks)
+        exports.append(Export("Surface", "surface", files, page.search_query("surface")))
         if page.shows_train:
-            exports.append(_tongue_export(page, query, finished_parts(queue, answers["zoom"])))
+            parts += [("part", ticket) for ticket in finished_parts(queue, answers["zoom"])]
+            parts += [("zoom", ",".join(map(repr, page.zoom)))] * bool(page.options["window"])
+            files = _addresses("tongues", ALL_FILES, parts, looks)
+            exports.append(Export("Arnold tongues", "tongues", files, export_query(page)))
     return exports
-
-
-def _tongue_export(page: Page, surface_query: str, finer_parts: list[str]) -> Export:
-    zoom = [("zoom", ",".join(map(repr, page.zoom)))] if page.options["window"] else []
-    own = write_query([*(("part", ticket) for ticket in finer_parts), *zoom])
-    query = "&".join(filter(None, [surface_query, own]))
-    addresses = {suffix: f"tongues.{suffix}?{query}" for suffix in ("csv", "json", "html")}
-    return Export("Arnold tongues", "tongues", addresses, export_query(page))

@@ -15,6 +15,7 @@ from layouts.units import UNIT_OPTIONS, phase_units, unit_terms
 from reset_core.errors import ResetError
 from reset_core.jobs.recipes import command_line, comment, python_lines
 from reset_core.plots.colours import PINS
+from reset_core.plots.legends import Caption
 from reset_core.plots.report import Backdrop
 from reset_core.resets.phase_units import PhaseUnits
 from reset_core.results.curve import Curve
@@ -30,8 +31,14 @@ LARGE_FILES = Lane(3, "making other large files")
 
 def attachment(queue: JobQueue, export: Export) -> flask.Response:
     """A large file is sent from disk, so that a slow download holds no thread."""
+    given = flask.request.args
+    view = {key.removeprefix("view."): given[key] for key in given if key.startswith("view.")}
+    export = export._replace(view=view)
     if export.suffix == "html":
-        export = export._replace(script=_units_script(export.results[0].value))
+        caption = (
+            Caption(given["subject"], given.get("stimulus", "")) if "subject" in given else None
+        )
+        export = export._replace(script=_units_script(export.results[0].value), caption=caption)
     if not export.is_large:
         response = flask.Response(file_text(export), mimetype=MEDIA_TYPES[export.suffix])
     else:

@@ -22,7 +22,7 @@ STAGE_KEYS = ("view.present", "view.show", "view.control")  # they may go with a
 
 def open_address(turn: Turn, query: str) -> None:
     page, pairs = turn.page, read_query(query)
-    first, page.opened = dict(reversed(pairs)), None
+    first, page.opened, page.filed = dict(reversed(pairs)), None, None
     page.example = first["example"] if first.get("example") in EXAMPLES else ""
     page.tour, page.is_task_done = first["tour"] if first.get("tour") in STEPS else "", False
     lesson = EXAMPLES.get(page.example) or STEPS.get(page.tour)

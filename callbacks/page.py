@@ -70,8 +70,9 @@ def _all_props(turn: Turn) -> Props:
         ids.LIBRARY: {
             "data": no_update if turn.library_to_store is None else turn.library_to_store
         },
-        ids.STATE: {"data": STORED_PAGE.dump_python(turn.page, mode="json")},
         ids.BRIEF: {"data-brief": json.dumps(brief(turn, props))},
+        # Last, as the brief starts the jobs of the views that it finds open.
+        ids.STATE: {"data": STORED_PAGE.dump_python(turn.page, mode="json")},
     }
 
 

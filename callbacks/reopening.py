@@ -5,30 +5,44 @@ from __future__ import annotations
 from typing import Any
 
 from callbacks.answers import Answer
+from callbacks.filed import answer_from_file
 from callbacks.manager import checked_ticket
 from callbacks.opening import open_address
+from callbacks.saved_views import restored_view
 from callbacks.turn import Turn
 from callbacks.uploads import LONGEST_NAME
-from layouts.state import Opened, Pin
+from layouts.state import Opened, Page, Pin, Started
 from reset_core.errors import ResetError, quoted, shortened
 from reset_core.forms.form import default_form, read_form
 from reset_core.forms.restoring import points_form, result_query
-from reset_core.forms.text import write_query
+from reset_core.forms.text import number, read_query, write_query
 from reset_core.jobs.catalogue import Card, Reading, builtin_cards
 from reset_core.jobs.events import Result
 from reset_core.models import builtin_text
 from reset_core.plots.contents import result_figures, result_sentences, view_title
-from reset_core.plots.legends import result_stimulus, result_subject
+from reset_core.plots.legends import result_caption
 from reset_core.plots.panels import Sheet
 from reset_core.resets.units import MODEL_UNITS
 from reset_core.results.comparison import Comparison
+from reset_core.results.coupling import Coupling
+from reset_core.results.critical import CriticalAmplitudes, Surface
 from reset_core.results.curve import Curve
+from reset_core.results.entrainment import Entrainment
+from reset_core.results.infinitesimal import InfinitesimalPRC
+from reset_core.results.tongues import Tongues
 from reset_core.serving import saved_models
 from reset_core.serving.queue import JobQueue
 
 MOST_SENTENCES = 8
-KEPT_OPTIONS = ("isochrons", "ptc", "torus", "unit", "sign")  # a file says nothing of these
 EVICTED = "The server no longer has the file; drop it on the page again."
+# For each kind of result that a tab shows: that tab, what to call it, and the jobs that it answers.
+PLACES: dict[type, tuple[str, str, list[str]]] = {
+    Curve: ("curves", "curve", []),
+    Surface: ("surface", "surface", ["surface", "critical"]),
+    InfinitesimalPRC: ("linear", "infinitesimal PRC", ["iprc"]),
+    Entrainment: ("entrain", "full model's answer", ["entrain"]),
+    Coupling: ("entrain", "coupling", ["coupling"]),
+}
 
 
 def take_file(turn: Turn, file: dict[str, Any]) -> None:
@@ -41,18 +55,51 @@ def take_file(turn: Turn, file: dict[str, Any]) -> None:
     except ResetError as error:
         page.notes.append(f"{quoted(name)} was not opened. {error}")
         return
+    value, origin = result.value, f"from {quoted(name)}, not computed again."
+    query = _address(page, result, model, card)
     turn.take_form(default_form(model, card))
-    looks = write_query({f"view.{option}": page.options[option] for option in KEPT_OPTIONS})
-    open_address(turn, f"{looks}&{result_query(result.value, model, card)}")
-    page.pins, turn.history = [pin for pin in pins if pin], "push"
-    if isinstance(result.value, Comparison):
-        page.points = points_form(name, result.value.measurements)
-    origin = f"From {quoted(name)}, not computed again."
-    if _is_linked(result):
-        page.opened = Opened(ticket, page.attempt)
-        page.notes += [f"{origin} Run computes it anew.", *filter(None, [result.value.message])]
-    else:
-        page.opened = Opened(ticket, page.attempt, f"{origin} {_account(result)}", _caption(result))
+    open_address(turn, query)
+    page.pins, page.started, turn.history = [pin for pin in pins if pin], {}, "push"
+    page.origin = ""
+    if isinstance(value, Comparison):
+        page.points = points_form(name, value.measurements)
+    if _has_tab(result):
+        page.options["tab"], noun, jobs = PLACES[type(value)]
+        is_partial = getattr(value, "status", "") == "partial"
+        page.origin = f"The {'partial ' * is_partial}{noun} is {origin} Run computes it anew."
+        if jobs:
+            _answer_jobs(page, ticket, value, jobs)
+        else:
+            page.opened = Opened(ticket, page.attempt)
+            page.notes += filter(None, [value.message])
+        return
+    page.opened = Opened(
+        ticket, page.attempt, f"It is {origin} {_account(result)}", str(result_caption(value))
+    )
+    if isinstance(value, CriticalAmplitudes) and result.portrait:  # the slider gets its marks
+        _answer_jobs(page, ticket, value, ["critical"])
+
+
+def _address(page: Page, result: Result, model: str, card: Card) -> str:
+    """The result's own request has the last word, over whatever its view says."""
+    assert result.opening
+    asked = dict(read_query(result_query(result.value, model, card)))
+    form = read_form(write_query(asked), lambda _: card)
+    view = restored_view(result.opening.view, page, form)
+    amplitude = view.pop("amplitude", "")
+    if isinstance(result.value, CriticalAmplitudes | Surface | Tongues):
+        view["view.to"] = form["amplitude"]
+        if 0 <= number(amplitude) <= number(form["amplitude"]):
+            asked = dict(read_query(form.changed(amplitude=amplitude).query()))
+    return write_query(view | asked)
+
+
+def _answer_jobs(page: Page, ticket: str, value: Any, jobs: list[str]) -> None:
+    is_surface = isinstance(value, Surface)
+    sizes = value.amplitudes / value.request["to"] if is_surface else []
+    answer_from_file(page, ticket, jobs, [min(float(size), 1.0) for size in sizes])
+    for job in {"surface", "critical"} & set(jobs):
+        page.started[job] = Started(page.search_query("critical"))
 
 
 def _kept(turn: Turn, ticket: str) -> tuple[Result, str, Card]:
@@ -72,12 +119,13 @@ def _kept(turn: Turn, ticket: str) -> tuple[Result, str, Card]:
 def _pin(turn: Turn, ticket: str, colour: int) -> Pin | None:
     result, model, card = _kept(turn, ticket)
     query = read_form(result_query(result.value, model, card), lambda _: card).query()
-    return Pin(query, colour, ticket) if _is_linked(result) else None
+    return Pin(query, colour, ticket) if _has_tab(result) else None
 
 
-def _is_linked(result: Result) -> bool:
-    """Whether the page's own views can show it."""
-    return isinstance(result.value, Curve) and result.portrait is not None
+def _has_tab(result: Result) -> bool:
+    """Whether the page's own views can show it, beside its cycle. Edges would need the tongues."""
+    is_drawn = type(result.value) in PLACES and not getattr(result.value, "edges", None)
+    return is_drawn and result.portrait is not None
 
 
 def _account(result: Result) -> str:
@@ -85,10 +133,6 @@ def _account(result: Result) -> str:
     sentences = [*result.notes, *result_sentences(result.value, unit)]
     more = ["The file holds more"] * (len(sentences) > MOST_SENTENCES)
     return " ".join(f"{one.strip().rstrip('.')}." for one in [*sentences[:MOST_SENTENCES], *more])
-
-
-def _caption(result: Result) -> str:
-    return "; ".join(filter(None, [result_subject(result.value), result_stimulus(result.value)]))
 
 
 def file_sheets(queue: JobQueue, answer: Answer) -> list[Sheet]:

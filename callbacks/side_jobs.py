@@ -16,6 +16,7 @@ from callbacks import (
     trains,
 )
 from callbacks.answers import SideOrder
+from callbacks.filed import filed_ticket
 from callbacks.turn import Turn
 from reset_core.jobs.requests import ResetRequest
 
@@ -60,3 +61,12 @@ JOB_TITLES = {
     "iprc": "the infinitesimal PRC",
     "coupling": "the coupling",
 }
+
+
+def side_orders(turn: Turn) -> dict[str, list[SideOrder]]:
+    """By job. Those that a file answers name the job that has opened it."""
+    orders = {job: list(make(turn)) for job, make in SIDE_JOBS.items()}
+    for job, some in orders.items():
+        if ticket := filed_ticket(turn.page, job):
+            orders[job] = [{**order, "known": ticket} for order in some]
+    return orders

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import flask
@@ -62,6 +63,8 @@ def orders(turn: Turn) -> list[SideOrder]:
     page = turn.page
     if not page.is_started("surface"):
         return []
+    if page.filed and "surface" in page.filed.jobs:
+        return batch_orders(turn, [page.filed.parts])
     refining = page.refining if page.is_started("critical") else []
     return batch_orders(turn, [*in_jobs(EVEN_PARTS), *refining])
 
@@ -151,7 +154,9 @@ def _redraw(
         marked = Patch()
         marked["over"] = markers
         return {"map": marked, "drawn": drawn}
-    pictures = _pictures(whole_surface(queue, parts), is_filling)
+    whole = whole_surface(queue, parts)
+    unmarked = replace(whole.surface, critical=[])  # the markers go over the figure
+    pictures = _pictures(whole._replace(surface=unmarked), is_filling)
     figures = {
         view: {"figure": one, "subject": subject} for view, one in pictures.pop("figures").items()
     }
@@ -192,6 +197,8 @@ def whole_surface(queue: JobQueue, tickets: Sequence[str], search_ticket: str = 
         raise NotStoredError(EVICTED)
     result = queue.result(search_ticket)
     search = result if result and isinstance(result.value, CriticalAmplitudes) else None
+    if parts[0].opening:  # a file's surface is whole, whatever its amplitudes
+        return Whole(with_drawn_curves(parts[0].value), portrait, parts[:1], None)
     surface = joined([part.value for part in parts], search.value if search else None)
     return Whole(with_drawn_curves(surface), portrait, parts, search)
 
@@ -216,5 +223,6 @@ def _register_route(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
         except ResetError as error:
             return refusal(error)
         if suffix != "figures":
-            return attachment(queue, Export(suffix, whole.parts, whole.search, is_joined=True))
+            is_joined = not whole.parts[0].opening
+            return attachment(queue, Export(suffix, whole.parts, whole.search, is_joined))
         return flask.jsonify(_pictures(whole, "filling" in given))

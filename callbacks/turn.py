@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from callbacks.filed import filed_ticket, forget_unless_asked
 from layouts.options import ZOOMS
 from layouts.state import Listed, Page, Shaping, Started
 from reset_core.forms.form import FIRST_MODEL, UNREAD, Form, cycle_query, default_form
@@ -96,6 +97,8 @@ class Turn:
         page = self.page
         before, subject = page.started.get(job, Started(None)), page.search_query("critical")
         page.started[job] = Started(subject, before.attempt + 1)
+        if filed_ticket(page, job):
+            page.filed = None
         if job == "critical" and subject != before.subject:
             page.refining = []
         if job == "surface":
@@ -109,6 +112,7 @@ class Turn:
             for job in [job for job, started in page.started.items() if started.subject is None]:
                 self.start(job)
         self._turn_in_drawn_plane()
+        forget_unless_asked(page)
 
     def _turn_in_drawn_plane(self) -> None:
         """The angle's plane. Only a sweep of the direction has a plane of its own."""

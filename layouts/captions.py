@@ -8,7 +8,7 @@ from reset_core.errors import shortened
 from reset_core.forms.angles import components
 from reset_core.forms.form import Form, usual_numbers
 from reset_core.forms.text import number, written
-from reset_core.plots.legends import direction_name, stimulus_phrase
+from reset_core.plots.legends import Caption, direction_name, stimulus_phrase
 from reset_core.plots.style import plain
 
 MOST_CHANGES = 6
@@ -16,7 +16,15 @@ LONGEST_TITLE = 80
 
 
 def captions(page: Page) -> dict[str, dict[str, str]]:
-    """A `subject` and a `stimulus`, by the job of a view. "" stands for all other views."""
+    """As Plotly needs them."""
+    return {
+        job: {"subject": plain(subject), "stimulus": plain(stimulus)}
+        for job, (subject, stimulus) in caption_words(page).items()
+    }
+
+
+def caption_words(page: Page) -> dict[str, Caption]:
+    """By the job of a view. "" stands for all other views."""
     form, subject = page.form, _subject(page.form)
     shape, single = _stimulus(form.changed(kind="ptc", amplitude="")), _stimulus(form)
     every = f", every {_in_time(form, written(page.every))}" if page.every else ""
@@ -28,7 +36,12 @@ def captions(page: Page) -> dict[str, dict[str, str]]:
         **dict.fromkeys(("iprc", "motion", "oscillations"), (subject, "")),
         "file": (page.opened.caption if page.opened else "", ""),
     }
-    return {job: {"subject": plain(s), "stimulus": plain(what)} for job, (s, what) in words.items()}
+    return {job: Caption(*both) for job, both in words.items()}
+
+
+def heading(form: Form) -> str:
+    """The model and its stimulus, without the amplitude."""
+    return f"{_subject(form)}: {_stimulus(form.changed(amplitude=''))}"
 
 
 def _subject(form: Form) -> str:

@@ -85,6 +85,7 @@ def stage_brief(page: Page) -> dict[str, Any]:
         "step": page.tour if step else "",
         "goal": step.goal if step and not (callable(step.goal) or page.is_task_done) else "",
         "omits": step.omits if step else (),
+        "showsIsochron": bool(step and step.shows_isochron),
     }
 
 

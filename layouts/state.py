@@ -81,13 +81,25 @@ class Shaping(NamedTuple):
 class Opened(NamedTuple):
     """The job `ticket` has read a result from a file. A curve answers the order number `attempt`.
 
-    Any other result has a view of its own, with its `account` and the `caption` for an image.
+    A result that no tab shows has a view of its own, with its `account` and an image's `caption`.
     """
 
     ticket: str
     attempt: int
     account: str = ""
     caption: str = ""
+
+
+class Filed(NamedTuple):
+    """The same for a result that answers side `jobs`; see callbacks/filed.py.
+
+    A surface's curves lie at these `parts` of its largest amplitude.
+    """
+
+    ticket: str
+    jobs: list[str]
+    subject: str | None
+    parts: list[float]
 
 
 class Listed(NamedTuple):
@@ -119,9 +131,12 @@ class Page:
     no_cycle: NoCycle | None = None
     refusal: Refusal | None = None
     opened: Opened | None = None
+    filed: Filed | None = None
+    origin: str = ""  # says which file either is from
     facts: list[str] = field(default_factory=list)
     facts_attempt: int = 0  # they stay, dimmed, until the next curve's take their place
     notes: list[str] = field(default_factory=list)
+    earlier_notes: list[str] = field(default_factory=list)  # stay too, while the amplitude plays
 
     started: dict[str, Started] = field(default_factory=dict)
     refining: list[list[float]] = field(default_factory=list)  # the surface's extra curves, by job

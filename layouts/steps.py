@@ -27,6 +27,7 @@ class Step(NamedTuple):
     control: str = BAR
     button: str = ""
     omits: tuple[str, ...] = ()
+    shows_isochron: bool = False  # that of the point which the user chooses
 
 
 _CLOCK = "model=stuart-landau&direction=x&amplitude=0.6"
@@ -67,7 +68,8 @@ STEPS = {
         "The same kick has another effect at another moment. The phase transition curve, or PTC, "
         "gives the new phase for every old one. A kick that did nothing would give the diagonal.",
         "Drag the slider under the views, to kick at other phases.",
-        "Above the diagonal the kick advances the rhythm, and below it the kick delays it.",
+        "Above the diagonal the kick advances the rhythm, and below it the kick delays it. Phases "
+        "wrap round, so the piece at the top left is a delay past 0.",
         "moved",
         ("phase-plane", "ptc", "trace"),
         omits=_ISOCHRON_MARKS,
@@ -78,9 +80,10 @@ STEPS = {
         "States off the cycle have a phase too: all those on one coloured line, an isochron, end "
         "up in step. The kick shifts the whole cycle to the pink loop, and onto other isochrons.",
         "Click somewhere on the pink loop.",
-        "Follow the isochron from the pink dot to the cycle: the green ring is the new phase.",
+        "The orange isochron joins the pink dot to the cycle: the green ring is the new phase.",
         "moved",
         ("phase-plane", "ptc"),
+        shows_isochron=True,
     ),
     "type": Step(
         "A stronger kick changes the type",

@@ -8,6 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
+from layouts.captions import heading
 from layouts.examples import EXAMPLES, GROUPS
 from layouts.options import CHOICES
 from layouts.parts import Props, icon_button, menu, options, switch, wishing
@@ -34,14 +35,23 @@ def toolbar() -> list[Component]:
 
 def toolbar_props(page: Page) -> Props:
     return units_props(page) | {
-        ids.choice("example"): {"value": page.example, "options": _examples_menu()},
-        ids.LESSON: {"children": EXAMPLES[page.example].lesson if page.example else ""},
+        ids.choice("example"): {"value": page.example, "options": _examples_menu(page)},
+        ids.LESSON: {"children": _lesson(page)},
     }
 
 
-def _examples_menu() -> list[Any]:
-    entries = options({"": "Examples…", "tour": "Take the tour"})
-    for heading, names in GROUPS.items():
-        entries.append({"value": f"heading {heading}", "label": heading, "disabled": True})
+def _lesson(page: Page) -> str:
+    if page.example:
+        lesson = EXAMPLES[page.example].lesson  # in Present, → and ← choose another
+        return lesson.replace("the arrow keys", "↑ and ↓") if page.options["present"] else lesson
+    return page.origin if page.opened or page.filed else ""
+
+
+def _examples_menu(page: Page) -> list[Any]:
+    """Present hides the form, so there the menu says what is on show."""
+    unchosen = heading(page.form) if page.options["present"] else "Examples…"
+    entries = options({"": unchosen, "tour": "Take the tour"})
+    for group, names in GROUPS.items():
+        entries.append({"value": f"heading {group}", "label": group, "disabled": True})
         entries += options({name: EXAMPLES[name].title for name in names})
     return entries

@@ -110,6 +110,7 @@ def _word_props(page: Page) -> Props:
     )
     units = phase_units(page.options)
     remarks += [ALWAYS_TURNS] * (units != PhaseUnits())
+    notes = page.earlier_notes if _age_of_facts(page) == "playing" else page.notes
     words = {
         ids.part("ptc", "help"): OPENING_HELP if _is_opening(page) else VIEWS["ptc"].help,
         ids.part("prc", "help"): DELAYS_HELP if units.flipped else VIEWS["prc"].help,
@@ -118,7 +119,7 @@ def _word_props(page: Page) -> Props:
         ids.part("motion", "title"): VIEWS["motion"].title if is_verdict else "No verdict yet",
         ids.part("motion", "help"): page.no_cycle.message if page.no_cycle else "",
         ids.SUMMARY: items(page.facts),
-        ids.NOTES: items([*page.notes, *unit_notes(page)]),
+        ids.NOTES: items([*notes, *unit_notes(page)]),
         ids.METHOD_REMARKS: " ".join(remarks),
     }
     return {component: {"children": children} for component, children in words.items()}

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from reset_core.phase.measured.comparing import fit as fit
     from reset_core.phase.scan.scanning import scan as scan
     from reset_core.phase.stored.loading import load_result as load_result
+    from reset_core.phase.stored.recomputing import cycle_of as cycle_of
     from reset_core.results.measurements import read_measurements as read_measurements
 
 _EXPORTS = {
@@ -67,6 +68,7 @@ _EXPORTS = {
     "phase.measured.comparing": ["compare", "fit"],
     "phase.scan.scanning": ["scan"],
     "phase.stored.loading": ["load_result"],
+    "phase.stored.recomputing": ["cycle_of"],
     "results.measurements": ["read_measurements"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -149,7 +149,8 @@ def _usual_stimulus(choice: dict[str, Any], given: dict[str, Any]) -> dict[str, 
     reset, fields = usual_reset(card, lambda: value_of("size", choice))
     flags = " ".join(f"--{name}={shlex.quote(text)}" for name, text in fields.items())
     size = f"{fields['amplitude']} {fields.get('unit', '')}".strip()
-    phrase = stimulus_phrase(f"in {fields['direction']}", size, fields.get("duration", ""))
+    length = f"{fields['duration']} {card['time_unit']}".strip() if "duration" in fields else ""
+    phrase = stimulus_phrase(f"in {fields['direction']}", size, length)
     print(f"Note: Using {reset}: a {phrase} ({flags}).", file=sys.stderr)
     return fields
 

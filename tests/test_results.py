@@ -48,6 +48,7 @@ RESULTS = {
     "entrain": lambda ring, _: rc.entrain(ring, "x", 0.5, 6.2, tol=1e-3),
     "coupling": lambda ring, _: rc.coupling(ring, "x", at=[0.1]),
 }
+ON_THE_RING = [name for name in RESULTS if not name.startswith(("cycle", "jumps", "iprc"))]
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +73,12 @@ def test_a_result_comes_back_whole_and_shows_itself(name, own_ring, tmp_path):
     loaded = rc.load_result(path)
     assert json.loads(json.dumps(loaded.to_dict())) == json.loads(path.read_text())
     assert csv_text(loaded) == csv_text(result)
+    if name != "scan":
+        assert rc.cycle_of(loaded).period == pytest.approx(result.period, rel=1e-9)
+    path.write_text(json.dumps(viewed := loaded.to_dict() | {"view": {"unit": "ct"}}))
+    assert json.dumps(rc.load_result(path).to_dict(), sort_keys=True) == json.dumps(
+        viewed, sort_keys=True
+    )
     if "cycle" not in name:
         assert (type(loaded), repr(loaded)) == (type(result), repr(result))
         assert loaded.plot() == result.plot()
@@ -112,6 +119,22 @@ def test_a_loaded_cycle_is_never_joined_across_a_jump(model, tmp_path):
     assert breaks(loaded.plot())[0] == breaks(cycle.plot())[0]
 
 
+@pytest.mark.parametrize("name", [*ON_THE_RING, "slice"])
+def test_a_loaded_cycle_says_how_to_compute_from_it(name, own_ring, tmp_path):
+    own_ring.save(tmp_path / "cycle.json")
+    compute = RESULTS.get(name, lambda ring, _: rc.phase_slice(ring))
+    with pytest.raises(rc.InputError, match="cycle_of"):
+        compute(rc.load_result(tmp_path / "cycle.json"), tmp_path)
+
+
+def test_another_cycle_is_not_passed_off_as_the_results(own_ring):
+    curve = rc.ptc(own_ring, "x", 0.2)
+    with pytest.raises(rc.InputError, match=r"period 6\.2831853, not 7"):
+        rc.cycle_of(replace(curve, period=7.0))
+    with pytest.raises(rc.InputError, match="find_cycle"):
+        rc.cycle_of(rc.scan(own_ring.model, "k", 1, 2, count=2))
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_any_encoding_opens(encoding, tmp_path):
     path = released("ptc", tmp_path)
@@ -128,6 +151,7 @@ def test_any_encoding_opens(encoding, tmp_path):
         (lambda form: form | {"format": 2}, "later version"),
         (lambda form: form | {"kind": "spiral"}, "unknown kind 'spiral'"),
         (lambda form: form | {"period": float("nan")}, "damaged"),
+        (lambda form: form | {"view": {"unit": 3}}, "'view' holds a wrong value"),
         (lambda form: form | {"gaps": [{"from": 0}]}, "'gaps.to' is missing"),
         (lambda form: form | {"request": form["request"] | {"direction": [1]}}, "too few"),
         (lambda form: form | {"branches": [{"theta_old": [0, 1], "theta_new": [0]}]}, "too few"),

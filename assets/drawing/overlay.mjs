@@ -1,5 +1,5 @@
 // Marks over a view. Moving them takes a millisecond, where Plotly would redraw the whole figure.
-import { setAttribute } from "../basics/dom.mjs";
+import { setAttribute, setup } from "../basics/dom.mjs";
 import { markScale, themed } from "../page/look.mjs";
 import { followCamera, margins, projector } from "./plotly.mjs";
 
@@ -102,7 +102,11 @@ export function drawMarks(view, change) {
 /** A mark as a Plotly trace, for exports. @param {Mark} mark */
 export function traceOf({ name, shape, colour, points: [x, y, z], panel }) {
   const color = themed(colour);
-  const symbol = shape === "ring" ? "circle-open" : "circle";
+  const fill =
+    shape === "ring"
+      ? { color: themed(setup.colours.PAPER), line: { color, width: 2 } }
+      : { color };
+  const dash = name === "in-gap" ? "dash" : "solid";
   const head = { symbol: "arrow", angleref: "previous", size: [0, 13], color };
   const trace = { type: z ? "scatter3d" : "scatter", name, x, y, z, showlegend: false };
   const axes = panel ? { xaxis: `x${panel}`, yaxis: `y${panel}` } : {};
@@ -111,7 +115,7 @@ export function traceOf({ name, shape, colour, points: [x, y, z], panel }) {
       ? { mode: "lines+markers", marker: head }
       : {
           mode: shape in RADIUS ? "markers" : "lines",
-          marker: { color, symbol, size: z ? 5 : 10 },
+          marker: { ...fill, size: z ? 5 : 10 },
         };
-  return { ...trace, ...axes, ...look, line: { color, width: 2 } };
+  return { ...trace, ...axes, ...look, line: { color, width: 2, dash } };
 }

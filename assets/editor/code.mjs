@@ -3,6 +3,8 @@ import { make } from "../basics/dom.mjs";
 /** @typedef {{ line: number, column: number, severity: string, text: string }} Problem */
 
 const WORD = /^(?:[\p{L}\p{N}_]+|.)/u;
+const NOTES = /^(?:[ \t]*(?:#.*)?\n)*/;
+const FEW_LINES = 12;
 
 /** A text box with line numbers, in which problems are marked at their line and column. */
 export class CodeBox {
@@ -26,6 +28,15 @@ export class CodeBox {
     this.input.value = text;
     this.input.setSelectionRange(0, 0);
     this.mark([]);
+  }
+
+  /** Notes at the top can fill the box, and hide the equations. */
+  skipNotes() {
+    const [notes] = /** @type {string[]} */ (this.input.value.match(NOTES));
+    const lines = notes.split("\n").length - 1;
+    if (lines < FEW_LINES || notes === this.input.value) return;
+    this.input.setSelectionRange(notes.length, notes.length);
+    this.input.scrollTop = (lines - 1) * parseFloat(getComputedStyle(this.input).lineHeight);
   }
 
   #follow() {

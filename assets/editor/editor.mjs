@@ -108,6 +108,7 @@ function show(shown) {
   element("EDITOR_RESTORE").hidden = !draft.replaced;
   remember(OPEN, draft.origin, "sessionStorage");
   code.input.focus();
+  code.skipNotes();
   forgetCheck();
   tell("running", "Checking…");
   check();

@@ -30,7 +30,7 @@ class Group {
     if (JSON.stringify(orders) === JSON.stringify(before.map(({ order }) => order))) return;
     this.jobs = orders.map((order) => {
       const known = before.find(
-        (job) => job.order.query === order.query && (order.known ?? job.ticket) === job.ticket,
+        (job) => job.order.query === order.query && job.order.known == order.known,
       );
       const serves = known && (known.active || known.done || known.order.attempt === order.attempt);
       return serves

@@ -22,6 +22,13 @@ const LETTER_WIDTH = 0.56; // in sizes of the type, on the wide side
 const LINE_HEIGHT = 1.35;
 const LEGEND_INDENT_PIXELS = 56;
 const LEAST_FRAME = 0.4; // of the image's height
+/** @type {Record<string, string>} for the marks that a view's key leaves out */
+const MARK_NAMES = {
+  selected: "selected point",
+  "in-gap": "selected point",
+  before: "old phase",
+  cut: "curve on show",
+};
 
 /** A view that has not been drawn since it changed has only its figure's own ranges.
  * @param {any} layout @param {View} view */
@@ -58,17 +65,29 @@ function wrapped(text, letters) {
 
 /** A mark that is in several panels is listed once. @param {View} view */
 function markTraces(view) {
-  const marks = view.marks().filter(({ behind }) => !behind);
+  const marks = view
+    .marks()
+    .filter(({ behind, points }) => !behind && points.every((one) => one.some(Number.isFinite)));
   const names = marks.map((mark) => {
     const key = view.named.find(
       ([, shape, colour]) => shape === mark.shape && colour === mark.colour,
     );
-    return key?.[0] ?? (mark.name === "selected" ? "selected point" : "");
+    return key?.[0] ?? MARK_NAMES[mark.name] ?? "";
   });
   return marks.map((mark, i) => {
     const name = names[i];
     return { ...traceOf(mark), name, showlegend: Boolean(name) && names.indexOf(name) === i };
   });
+}
+
+/** On the screen a dot is drawn over a scene, which would otherwise hide it.
+ * @param {any} scene @param {any[]} traces */
+function raiseDots(scene, traces) {
+  const dots = traces.filter(({ mode, marker }) => mode === "markers" && !marker.line);
+  const raised = dots.map(({ x: [x], y: [y], z: [z], marker: { color } }) => {
+    return { x, y, z, text: "●", showarrow: false, font: { color, size: USUAL_TYPE_PIXELS } };
+  });
+  scene.annotations = [...(scene.annotations ?? []), ...raised];
 }
 
 /** Names the stimulus in the legend, and returns the lines that go above it.
@@ -79,7 +98,8 @@ function nameTraces({ data }, view) {
   if (named) named.name = stimulus;
   for (const trace of data) {
     if (trace.uid?.startsWith("pin-")) trace.showlegend = true;
-    if (trace.x && !trace.x.length) trace.showlegend = false;
+    if (trace.uid === "curve" && !named) Object.assign(trace, { name: "PTC", showlegend: true });
+    if (!trace.name || (trace.x && !trace.x.length)) trace.showlegend = false;
   }
   return [subject, named ? "" : stimulus, view.caption()].filter(Boolean);
 }
@@ -117,7 +137,9 @@ function printed(view, sheet) {
   if (layout.scene && !hasWebGL) return "That view needs WebGL. Choose another.";
   copyRanges(layout, view);
   showInUnits(figure, view.scale(layout));
-  if (sheet.hasMarks) data.push(...markTraces(view));
+  const marks = sheet.hasMarks ? markTraces(view) : [];
+  data.push(...marks);
+  if (layout.scene) raiseDots(layout.scene, marks);
   const factor = sheet.size / USUAL_TYPE_PIXELS;
   scaleType(layout, factor);
   for (const side in layout.margin) layout.margin[side] *= factor;

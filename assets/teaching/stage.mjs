@@ -11,6 +11,7 @@ import { walk } from "../views/selection.mjs";
  * @property {string} step of the tour
  * @property {string} goal what the step still waits for the browser to see
  * @property {string[]} omits the names of lines and marks that the views leave out
+ * @property {boolean} showsIsochron whether a point that is chosen gets its isochron
  */
 
 /** @type {Record<string, number>} clickers send one pair or the other */

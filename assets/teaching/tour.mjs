@@ -1,10 +1,12 @@
 // What only the browser knows of the tour: whether it was offered before, and what the user did.
 import { element, onClicks } from "../basics/dom.mjs";
+import { wrapped } from "../basics/numbers.mjs";
 import { on } from "../basics/signal.mjs";
 import { recall, remember } from "../basics/storage.mjs";
+import { setPointer } from "../page/address.mjs";
 import { brief, briefed, wish } from "../page/brief.mjs";
 import { watched } from "../views/animation.mjs";
-import { chosenByUser } from "../views/selection.mjs";
+import { chosenByUser, heldPoint } from "../views/selection.mjs";
 
 let [step, reported] = ["", false];
 
@@ -25,6 +27,11 @@ function follow() {
   if (before && !step && hadFocus) requestAnimationFrame(() => element("HELP").focus());
 }
 
+function showIsochron() {
+  const point = brief.stage.showsIsochron && heldPoint();
+  if (point) setPointer("touch", wrapped(point.new).toFixed(7));
+}
+
 /** After the address has been opened. A link is never met with the offer. */
 export function start() {
   const help = /** @type {HTMLDialogElement} */ (/** @type {unknown} */ (element("HELP_DIALOG")));
@@ -39,6 +46,7 @@ export function start() {
   on([briefed], follow);
   on([watched], () => report("watched"));
   on([chosenByUser], () => report("moved"));
+  on([chosenByUser], showIsochron);
   const verdict = element("MODEL_VERDICT");
   const isLocked = () => /\b1:1\b/.test(verdict.querySelector("strong")?.textContent ?? "");
   const anyChange = { subtree: true, childList: true, characterData: true };

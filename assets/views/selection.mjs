@@ -117,7 +117,7 @@ function show(index, inGap) {
   [shownIndex, shownInGap] = [index, inGap];
   const [shown, scrubber] = [selectedPoint(), element("SCRUBBER")];
   const read = shown ? readings(shown) : [];
-  showReadings("READOUT", read);
+  if (shown || !brief?.form.isPlaying) showReadings("READOUT", read); // or it would blink
   for (const one of [scrubber, element("PLAY")])
     one.toggleAttribute("disabled", !shown || index < 0);
   scrubber.ariaValueText = read.flat().join(" ");

@@ -186,10 +186,11 @@ class Whole(NamedTuple):
 
 
 class Opening(NamedTuple):
-    """Of a result from a file: the `reading` of its model, and its count of `pins`."""
+    """Of a result from a file: the `reading` of its model, its count of `pins`, and its `view`."""
 
     reading: Reading
     pins: int
+    view: dict[str, str]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
@@ -18,18 +17,22 @@ from reset_core.phase.cycle.finding import Cycle
 from reset_core.phase.stored.curves import stimulus_of
 from reset_core.phase.stored.fields import Fields
 from reset_core.phase.stored.loading import parse_result
+from reset_core.phase.stored.recomputing import is_cycle_of
 from reset_core.plots.colours import PINS
 from reset_core.plots.portrait import amplitude_unit, cycle_portrait
 from reset_core.resets.stimulus import Stimulus
 from reset_core.resets.units import Unit
+from reset_core.results.coupling import Coupling
 from reset_core.results.critical import CriticalAmplitudes, Surface
 from reset_core.results.curve import Curve
+from reset_core.results.entrainment import Entrainment
 from reset_core.results.export import ALTERATIONS
+from reset_core.results.infinitesimal import InfinitesimalPRC
 from reset_core.results.isochrons import Isochrons, PhaseSlice
 from reset_core.results.tongues import Tongues
 
-WITH_CYCLE = Curve | Isochrons | PhaseSlice | CriticalAmplitudes | Surface | Tongues
-SAME_PERIOD = 1e-6  # relative
+WITH_AMPLITUDES = Curve | CriticalAmplitudes | Surface | Tongues
+WITH_CYCLE = WITH_AMPLITUDES | Isochrons | PhaseSlice | InfinitesimalPRC | Entrainment | Coupling
 OTHER_CYCLE = (
     "From the file's values the model does not reach the cycle of this result, so the result is "
     "shown alone."
@@ -46,7 +49,7 @@ def open_job(request: OpenRequest, control: Control) -> Iterator[Event]:
         value = pins[request.pin].curve
     text = ModelChoice(name=safe_name(value.request["model"]), text=value.request["model_text"])
     try:
-        opening = Opening(read_for_form(text), len(pins))
+        opening = Opening(read_for_form(text), len(pins), dict(value.view))
     except InputError as error:
         raise InputError(f"The model in {quoted(request.model.name)} is faulty. {error}") from None
     value = replace(value, pins=()) if isinstance(value, Curve) else value
@@ -69,20 +72,18 @@ def _cycle_of(value: Any, text: ModelChoice) -> Generator[Event, None, Cycle | N
         cycle = yield from prepare(ModelChoice(name=text.name, text=text.text, **settings))
     except NoCycleError:
         return None
-    is_same = list(cycle.model.variables) == value.request["variables"]
-    return (
-        cycle if is_same and math.isclose(cycle.period, value.period, rel_tol=SAME_PERIOD) else None
-    )
+    return cycle if is_cycle_of(cycle, value) else None
 
 
 def _illustrated(value: Any, cycle: Cycle, is_usual: bool) -> Result:
     """While the parameters are the usual ones, the form has amplitudes in the unit for pulses."""
-    if isinstance(value, Isochrons | PhaseSlice):
+    if not isinstance(value, WITH_AMPLITUDES):
         return Result(value, cycle_portrait(cycle))
-    is_curve = isinstance(value, Curve)
-    stimulus = value.sweep.base if is_curve else stimulus_of(Fields(value.request), "to")
+    stimulus = (
+        value.sweep.base if isinstance(value, Curve) else stimulus_of(Fields(value.request), "to")
+    )
     stimulus = _in_pulse_unit(stimulus, cycle.model) if is_usual else stimulus
-    if not is_curve:
+    if not isinstance(value, Curve):
         unit = amplitude_unit(cycle.model, stimulus)
         return Result(value, replace(cycle_portrait(cycle), unit=unit))
     curve = replace(value, sweep=replace(value.sweep, base=stimulus))

@@ -45,16 +45,20 @@ def slice_layers(result: PhaseSlice) -> list[Layer]:
 def backdrop_figure(result: Isochrons | PhaseSlice, portrait: Portrait | None) -> Figure:
     """The result in its own window, under the portrait's cycle and resets if there is one."""
     variables = result.request["variables"]
-    if isinstance(result, Isochrons):
-        layers, axes = isochron_layers(result), (0, 1)
-    else:
-        across, up = map(variables.index, result.axes)
-        layers, axes = slice_layers(result), (across, up)
+    layers = isochron_layers(result) if isinstance(result, Isochrons) else slice_layers(result)
     labels, above = (portrait.labels, state_layers(portrait)) if portrait else (variables, [])
-    figure = phase_plane(labels, [*layers, *above], axes)
+    figure = phase_plane(labels, [*layers, *above], backdrop_axes(result))
     window = result.request["window"]
     figure["layout"]["xaxis"]["range"], figure["layout"]["yaxis"]["range"] = window[:2], window[2:]
     return figure
+
+
+def backdrop_axes(result: Isochrons | PhaseSlice) -> tuple[int, int]:
+    """The positions of its two variables."""
+    if isinstance(result, Isochrons):
+        return 0, 1
+    across, up = map(result.request["variables"].index, result.axes)
+    return across, up
 
 
 def _joined(pieces: Sequence[Array]) -> list[style.Column]:

@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from reset_core.errors import shortened
 from reset_core.plots.summary import alteration_facts
 from reset_core.results.comparison import Comparison
 
 LONGEST_WAVEFORM = 40
+
+
+class Caption(NamedTuple):
+    subject: str  # the model, and what was changed in it
+    stimulus: str
+
+    def __str__(self) -> str:
+        return "; ".join(filter(None, self))
+
+
+def result_caption(result: Any) -> Caption:
+    return Caption(result_subject(result), result_stimulus(result))
 
 
 def stimulus_phrase(aim: str, amplitude: str = "", duration: str = "", waveform: str = "") -> str:

@@ -8,17 +8,18 @@ from typing import Any
 from reset_core.errors import InputError, quoted, shortened
 from reset_core.plots import colours, style
 from reset_core.plots.contents import LEGEND_BELOW, result_figures, result_sentences, view_title
-from reset_core.plots.legends import result_stimulus, result_subject
+from reset_core.plots.legends import result_caption, result_stimulus, result_subject
 from reset_core.plots.summary import alteration_sentences
 
 LONGEST_LINE = 200
 MOST_SENTENCES, MOST_PARAMETERS = 12, 16
-_LEFT = ' style="text-align: left; vertical-align: top"'
+PANEL_PIXELS = 130
+_LEFT = ' style="text-align: left; vertical-align: top; padding-right: 0.8em"'
 
 
 def line(result: Any) -> str:
     finding = result_sentences(result)[len(alteration_sentences(result)) :][:1]
-    subject = "; ".join(filter(None, [result_subject(result), result_stimulus(result)]))
+    subject = result_caption(result)
     partial = "partial " * (getattr(result, "status", "") == "partial")
     words = ": ".join([shortened(f"{partial}{_name(result)} of {subject}", 110), *finding])
     words = " ".join(words.replace(" · ", ", ").split()).rstrip(".")
@@ -67,6 +68,8 @@ def figure(result: Any, view: str | None) -> Any:
         "template": "none",
         **dict.fromkeys(("paper_bgcolor", "plot_bgcolor"), colours.PAPER),
     }
+    if (panels := sum(name.startswith("yaxis") for name in layout)) > 2:
+        look["height"] = (panels + 1) * PANEL_PIXELS
     return Figure(data, layout | look)
 
 

@@ -152,7 +152,8 @@ def _in_space(surface: Surface, spacing: float, unit: Unit) -> Figure:
         "zaxis": axis("new phase", 1),
         "aspectmode": "manual",
         "aspectratio": {"x": 1.15, "y": 1.3, "z": 0.85},
-        "camera": {"eye": {"x": 1.1, "y": -2.4, "z": 0.85}, "center": {"x": -0.12, "z": -0.2}},
+        # Weak stimuli lie near the plane θ_new = θ_old, so the eye must be well off that.
+        "camera": {"eye": {"x": 0.55, "y": -2.2, "z": 1.65}, "center": {"x": -0.12, "z": -0.25}},
     }
     unseen = {"type": "scatter3d", "x": [0], "y": [0], "z": [0], "mode": "lines"}
     traces = [_mesh(surface, spacing, unit), unseen]  # an empty mesh alone has no axes

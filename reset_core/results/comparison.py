@@ -78,7 +78,7 @@ class Comparison(export.Result):
         """The JSON form."""
         (names, rows), measured = self.to_table(), self.measurements
         return {
-            **export.header("compare", self.period, self.seconds, self.request),
+            **export.header("compare", self.period, self.seconds, self.request, self.view),
             "rms": self.rms,
             "chi_squared": self.chi_squared,
             "fit": self.fit and asdict(self.fit),

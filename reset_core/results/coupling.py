@@ -59,7 +59,7 @@ class Coupling(export.Result):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
-            **export.header("coupling", self.period, self.seconds, self.request),
+            **export.header("coupling", self.period, self.seconds, self.request, self.view),
             "terms": list(self.terms),
             "at": [value._asdict() for value in self.at],
             "locked": [state._asdict() for state in self.locked],

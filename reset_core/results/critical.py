@@ -47,7 +47,7 @@ class CriticalAmplitudes(export.Result):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
-            **export.header("critical", self.period, self.seconds, self.request),
+            **export.header("critical", self.period, self.seconds, self.request, self.view),
             "status": self.status,
             "message": self.message,
             "critical": [point._asdict() for point in self.critical],
@@ -118,7 +118,7 @@ class Surface(export.Result):
         """The JSON form."""
         forms = [(curve.sweep.amplitude, curve.to_dict()) for curve in self.curves]
         return {
-            **export.header("surface", self.period, self.seconds, self.request),
+            **export.header("surface", self.period, self.seconds, self.request, self.view),
             "status": self.status,
             "message": self.message,
             "critical": [point._asdict() for point in self.critical],

@@ -208,7 +208,7 @@ class Curve(export.Result):
         name = self.sweep.abscissa
         pins = [{"label": label, **curve.to_dict()} for label, curve in self.pins]
         return {
-            **export.header(COMMANDS[name], self.period, self.seconds, self.request),
+            **export.header(COMMANDS[name], self.period, self.seconds, self.request, self.view),
             "status": self.status,
             "message": self.message,
             "winding": self.winding,

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from reset_core.arrays import Array, ComplexArray
+from reset_core.errors import InputError
 from reset_core.results import export
 
 
@@ -18,6 +19,16 @@ class SampledCycle(export.Result):
     form: dict[str, Any]
     names: list[str]
     rows: Array
+
+    @property
+    def model(self) -> NoReturn:
+        """Every call that computes from a cycle asks for this first, or for `require_plain`."""
+        self.require_plain()
+
+    def require_plain(self, *_: str) -> NoReturn:
+        raise InputError(
+            "A cycle from a file holds only samples. Pass rc.cycle_of(it), which finds it again."
+        )
 
     @property
     def period(self) -> float:

@@ -208,7 +208,7 @@ class Entrainment(export.Result):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A multiplier is a number, or [real, imaginary] if it is complex."""
         return {
-            **export.header("entrain", self.period, self.seconds, self.request),
+            **export.header("entrain", self.period, self.seconds, self.request, self.view),
             "status": self.status,
             "message": self.message,
             "verdict": self.verdict,

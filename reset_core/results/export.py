@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import csv
 import io
 import json
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, cast
+from types import MappingProxyType
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -22,11 +24,15 @@ FORMAT = 1
 ALTERATIONS = ("hold_time", "without_noise")
 SUFFIXES = (".csv", ".json", ".html")
 
+NO_VIEW: Mapping[str, str] = MappingProxyType({})
+
 Table = tuple[list[str], Sequence[Sequence[Any]]]
 
 
 class Result(ABC):
     """Anything that can be saved, and shown in a notebook."""
+
+    view: Mapping[str, str] = NO_VIEW  # how the page showed it, if it was exported from there
 
     def __init_subclass__(cls) -> None:
         """A dataclass would otherwise write its own, with every point in it."""
@@ -42,6 +48,12 @@ class Result(ABC):
         """A Plotly figure: the main one, or that of another `view`, such as a curve's "prc"."""
         return DISPLAYS["figure"](self, view)
 
+    def with_view(self, view: Mapping[str, str]) -> Self:
+        """A copy that carries the page's choices."""
+        viewed = copy.copy(self)
+        object.__setattr__(viewed, "view", dict(view))
+        return viewed
+
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -56,7 +68,11 @@ class Result(ABC):
 
 
 def header(
-    kind: str, period: float | None, seconds: float, request: dict[str, Any]
+    kind: str,
+    period: float | None,
+    seconds: float,
+    request: dict[str, Any],
+    view: Mapping[str, str] = NO_VIEW,
 ) -> dict[str, Any]:
     """The fields that every result's JSON form starts with."""
     return {
@@ -65,6 +81,7 @@ def header(
         "period": period,
         "seconds": seconds,
         "request": request,
+        **({"view": dict(view)} if view else {}),
     }
 
 

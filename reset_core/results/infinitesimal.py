@@ -31,7 +31,7 @@ class InfinitesimalPRC(export.Result):
         """The JSON form."""
         columns = zip(self.names, self.units, self.values.T.tolist(), strict=True)
         return {
-            **export.header("iprc", self.period, self.seconds, self.request),
+            **export.header("iprc", self.period, self.seconds, self.request, self.view),
             "theta": self.theta.tolist(),
             "responses": [{"name": n, "unit": u, "values": v} for n, u, v in columns],
             **({"events": list(self.events)} if self.events else {}),

@@ -85,7 +85,7 @@ class Isochrons(export.Result):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
-            **export.header("isochrons", self.period, self.seconds, self.request),
+            **export.header("isochrons", self.period, self.seconds, self.request, self.view),
             "status": self.status,
             "message": self.message,
             "window": list(self.window),
@@ -136,7 +136,7 @@ class PhaseSlice(export.Result):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
-            **export.header("slice", self.period, self.seconds, self.request),
+            **export.header("slice", self.period, self.seconds, self.request, self.view),
             "label": self.label,
             "axes": list(self.axes),
             "phase": self.phase,

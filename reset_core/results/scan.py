@@ -59,7 +59,7 @@ class Scan(export.Result):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A scan has no single period."""
         return {
-            **export.header("scan", None, self.seconds, self.request),
+            **export.header("scan", None, self.seconds, self.request, self.view),
             "status": self.status,
             "message": self.message,
             "parameter": self.parameter,

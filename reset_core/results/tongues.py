@@ -98,7 +98,7 @@ class Tongues(export.Result):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
-            **export.header("tongues", self.period, self.seconds, self.request),
+            **export.header("tongues", self.period, self.seconds, self.request, self.view),
             "status": self.status,
             "message": self.message,
             "critical": [point._asdict() for point in self.critical],

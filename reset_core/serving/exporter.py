@@ -23,6 +23,7 @@ from reset_core.errors import ResetError
 from reset_core.jobs.blocks import whole_result
 from reset_core.jobs.events import Result, Whole
 from reset_core.jobs.parts import joined
+from reset_core.plots.legends import Caption
 from reset_core.plots.report import render_html
 from reset_core.results.critical import Surface
 from reset_core.results.curve import Pinned
@@ -48,6 +49,8 @@ class Export(NamedTuple):
     is_joined: bool = False
     script: str = ""  # for an HTML file
     labels: tuple[str, ...] = ()
+    view: dict[str, str] | None = None
+    caption: Caption | None = None  # for an HTML file
 
     @property
     def sources(self) -> list[Result]:
@@ -67,8 +70,11 @@ def file_text(export: Export) -> str:
     if export.labels:
         pins = map(Pinned, export.labels, (pin.value for pin in export.results[1:]))
         value = replace(value, pins=tuple(pins))
+    value = value.with_view(export.view) if export.view else value
     if export.suffix == "html":
-        return render_html(value, export.results[0].portrait, beside, export.script)
+        own, *others = (result.portrait for result in export.results)
+        pinned = others if export.labels else []
+        return render_html(value, own, beside, export.script, export.caption, pinned)
     return (csv_text if export.suffix == "csv" else json_text)(value)
 
 

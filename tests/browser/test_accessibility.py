@@ -72,6 +72,11 @@ def test_axe_passes_every_tab_and_dialog(flat_lab, axe):
         lab.press(button)
         audit(button, ready)
         page.keyboard.press("Escape")
+    lab.press("Present")
+    page.get_by_text("Views", exact=True).click()
+    audit("Present", ".for-present .card")
+    lab.choose("Examples", "Take the tour")
+    audit("the tour", "#tour-watch")
     assert not found, "\n".join(f"{place}: {fault}" for fault, place in found.items())
 
 

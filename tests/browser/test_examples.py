@@ -6,6 +6,11 @@ import pytest
 from layouts.examples import EXAMPLES
 
 pytestmark = pytest.mark.slow
+NOTE_BLANKS = """() => {
+  const [blanks, bar] = [(window.blanks = []), document.getElementById("selection-bar")];
+  const note = () => [summary, readout].forEach((one) => one.textContent || blanks.push(one.id));
+  new MutationObserver(note).observe(bar, { subtree: true, childList: true });
+}"""
 
 
 def choose(lab, name):
@@ -93,11 +98,14 @@ def test_the_sinoatrial_cliff_can_be_walked_and_its_orbits_differ(opened):
 def test_weak_to_strong_plays_through_the_change_of_winding(opened):
     opened.choose("Examples", EXAMPLES["weak-to-strong"].title)
     opened.wait_for("lab.curve.scene.order.query.includes('omega=0')")
+    opened.wait_for("readout.textContent && lab.brief.brief.form.isPlaying")
+    opened.page.evaluate(NOTE_BLANKS)
     for fact, holds in (("type 1", "< 1"), ("type 0", "> 1")):
         opened.wait_for(
             f"lab.curve.result() && summary.textContent.includes('{fact}')"
             f" && new URLSearchParams(lab.curve.scene.order.query).get('amplitude') {holds}"
         )
+    assert opened.page.evaluate("blanks") == []
     opened.press("Play through the amplitudes")
     opened.wait_until("done")
     assert "type 0" in opened.facts()

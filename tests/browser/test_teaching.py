@@ -64,6 +64,9 @@ def test_a_newcomer_is_offered_the_tour_once_and_does_its_tasks(flat_lab):
     reach(lab, "isochrons")
     lab.wait_for_isochrons()
     page.mouse.click(*lab.pixel("phase-plane", 1.6, 0))
+    x, y = lab.plotted("phase-plane", "touched")
+    phases = (np.arctan2(y, x) - np.log(np.hypot(x, y))) / (2 * np.pi)
+    assert np.nanmax(abs(phases % 1 - lab.readings()["new phase"])) < 1e-3
     finish(lab, "isochrons")
     reach(lab, "type")
     lab.type("amplitude", "1.3")
@@ -91,6 +94,7 @@ def test_a_link_is_explained_and_presented_without_the_tour(flat_lab):
 
     lab.press("Present")
     assert shown_views(lab) == {"phase-plane", "ptc"}
+    expect(page.get_by_role("group", name="Examples")).to_contain_text("Winfree: kick in x")
     assert page.locator("#ptc").bounding_box()["height"] > 450
     page.get_by_text("Views", exact=True).click()
     lab.choose("Third view", "Time trace")

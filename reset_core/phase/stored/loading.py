@@ -38,7 +38,7 @@ UPDATE = "Update Phase Reset Lab to open it."
 def load_result(path: str | os.PathLike[str]) -> Any:
     """The result in a JSON file that was exported or saved, by this version or an earlier one.
 
-    A cycle comes back as its samples, so use `find_cycle` to compute more from it.
+    A cycle comes back as its samples, so use `cycle_of` to compute more from it.
     """
     try:
         data = Path(path).read_bytes()
@@ -59,7 +59,9 @@ def parse_result(text: str, name: str) -> Result:
     if kind not in READERS:
         raise InputError(f"{file} holds a result of the unknown kind {quoted(kind)}. {UPDATE}")
     try:
-        return READERS[kind](Fields(form))
+        fields = Fields(form)
+        result, view = READERS[kind](fields), fields.get("view", dict[str, str], {})
+        return result.with_view(view) if view else result
     except DamageError as error:
         raise InputError(f"{file} is damaged: {error}. {AGAIN}") from None
     except InputError as error:
