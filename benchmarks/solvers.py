@@ -50,7 +50,7 @@ def _timed_ptc(cycle: Cycle, method: Method, repeats: int) -> tuple[Curve, float
 
 def _beside_peers(cycles: dict[str, Cycle]) -> Iterator[Row]:
     ours = {name: _timed_ptc(cycle, "shooting", REPEATS[name]) for name, cycle in cycles.items()}
-    for name, target in (("fitzhugh-nagumo", 60), ("winfree", 15)):
+    for name, target in (("fitzhugh-nagumo", 200), ("winfree", 15)):
         case = auto_ptc.CASES[AUTO_CASES[name]]
         _, auto = auto_ptc.benchmark(case, case.tuning, repeats=3)
         runs = [("shooting", *ours[name], target)]

@@ -253,11 +253,11 @@ def run_auto(folder: Path, tuning: Tuning, restart: str | None, **extra: Any) ->
     return time.perf_counter() - begin
 
 
-def read_branch(folder: Path, goal: float) -> Array:
+def read_branch(folder: Path, goal: float, slack: float = 1e-6) -> Array:
     """The last run as rows of (continuation parameter, nu, eta)."""
     rows = map(str.split, (folder / "fort.7").read_text().splitlines())
     table = np.array([row for row in rows if row and row[0] != "0"], dtype=float)
-    if not abs(table[-1, 4] - goal) <= 1e-6:  # AUTO can accept NaN as converged
+    if not abs(table[-1, 4] - goal) <= slack:  # AUTO can accept NaN as converged
         raise RuntimeError(
             f"AUTO stopped at {table[-1, 4]:.8g}, not {goal:g}, after {len(table) - 1} steps"
         )
@@ -288,12 +288,13 @@ def continue_ptc(
         DS=tuning.dsmax_a / 4, DSMAX=tuning.dsmax_a,
     )  # fmt: skip
     homotopy = read_branch(folder, case.amplitude)
+    # AUTO can step over UZSTOP from very near it. RL0 then ends the run, up to a step further.
     seconds_theta = run_auto(
         folder, tuning, (folder / "fort.8").read_text(), ICP=[THETA, *FREE],
-        UZSTOP={THETA: 0.0}, PAR={AMPLITUDE: case.amplitude},
+        UZSTOP={THETA: 0.0}, RL0=-1e-6, PAR={AMPLITUDE: case.amplitude},
         DS=-tuning.dsmax, DSMAX=tuning.dsmax,
     )  # fmt: skip
-    return [seconds_a, seconds_theta], homotopy, read_branch(folder, 0.0)
+    return [seconds_a, seconds_theta], homotopy, read_branch(folder, 0.0, tuning.dsmax)
 
 
 def true_ptc(case: Case, cycle: Cycle, theta: Array) -> Array:
