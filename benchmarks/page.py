@@ -8,6 +8,7 @@ whose names hold one of those words.
 from __future__ import annotations
 
 import argparse
+import math
 import re
 import secrets
 import shutil
@@ -18,6 +19,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from playwright.sync_api import FloatRect, Page, sync_playwright
+from playwright.sync_api import TimeoutError as PageTimeoutError
 
 from benchmarks.instance import ROOT, Browser, instance
 from benchmarks.report import duration, print_table
@@ -113,7 +115,19 @@ def measure(checkout: Path, rows: list[str]) -> list[list[float]]:
         Browser(server.url).wait_for_workers(Settings().workers)
         page.goto(server.url + REQUEST)
         _wait_for_rest(page)
-        return [list(ROWS[name](page, server.url)) for name in rows]
+        return [_row(page, server.url, name, is_ours=checkout == ROOT) for name in rows]
+
+
+def _row(page: Page, url: str, name: str, is_ours: bool) -> list[float]:
+    """NaN if another checkout's page lacks the control."""
+    try:
+        return list(ROWS[name](page, url))
+    except PageTimeoutError:
+        if is_ours:
+            raise
+        page.goto(url + REQUEST)
+        _wait_for_rest(page)
+        return [math.nan]
 
 
 def _wait_for_rest(page: Page) -> None:
@@ -247,10 +261,14 @@ def _uploads(page: Page) -> Iterator[float]:
 
 
 def _cells(name: str, ours: float, *others: float) -> list[str]:
-    if name == RATE:
-        return [name, *(f"{rate:.1f}" for rate in (ours, *others))]
-    compared = (f"{duration(t / 1000)} (ours takes {ours / t:.2f} of it)" for t in others)
-    return [name, duration(ours / 1000), *compared]
+    def compared(other: float) -> str:
+        if math.isnan(other):
+            return "not measured"
+        if name == RATE:
+            return f"{other:.1f}"
+        return f"{duration(other / 1000)} (ours takes {ours / other:.2f} of it)"
+
+    return [name, f"{ours:.1f}" if name == RATE else duration(ours / 1000), *map(compared, others)]
 
 
 def main(*others: str, words: str = "") -> None:

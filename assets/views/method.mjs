@@ -28,9 +28,10 @@ const place = () => Math.min(frame ?? Math.round(FIRST_PLACE[brief.options.run] 
 function figure(id) {
   if (!run()) return null;
   const [{ data, layout }, moved] = [run().figures[id], run().frames[place()]?.[id] ?? {}];
+  const model = new URLSearchParams(shown?.order.query).get("model");
   return {
     data: data.map((/** @type {any} */ trace) => ({ ...trace, ...moved[trace.uid] })),
-    layout,
+    layout: { ...layout, uirevision: `${model} ${layout.uirevision}` }, // a zoom ends with its model
   };
 }
 
