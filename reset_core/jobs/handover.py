@@ -1,7 +1,7 @@
 """What a worker hands to the web process: events that are small enough to draw, whatever the job.
 
 A result that had to be thinned is preceded by the blocks of the whole, for exports, zooming and
-orbits. docs/architecture.md lists the budgets.
+orbits.
 """
 
 from __future__ import annotations

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -102,7 +103,17 @@ def motion_portrait(model: Model, error: NoCycleError) -> Motion:
     )
 
 
+_portraits: WeakKeyDictionary[Cycle, Portrait] = WeakKeyDictionary()
+
+
 def cycle_portrait(cycle: Cycle) -> Portrait:
+    """It is kept with its cycle, as each frame of a dragged slider asks for it."""
+    if cycle not in _portraits:
+        _portraits[cycle] = _portrayed(cycle)
+    return _portraits[cycle]
+
+
+def _portrayed(cycle: Cycle) -> Portrait:
     model, phases = cycle.model, cycle.phases
     variables, labels = list(model.variables), list(_labels(model))
     for i in np.flatnonzero(cycle.turning):

@@ -17,6 +17,7 @@ from reset_core.numerics.piecewise import Piecewise, interpolate
 from reset_core.resets.sweep import LAST_PHASE, Sweep
 
 BY_PHASE, BY_AMPLITUDE, BY_ANGLE = range(3)
+_NO_STATE = np.empty((1, 0))
 
 
 class Family(NamedTuple):
@@ -143,11 +144,31 @@ def move_stimulus(flow: Flow, step: float) -> None:
     flow.forcing[-2] += step * flow.forcing[-1]
 
 
-@kernel
 def follow_reset(flow: Flow, family: Family, x: float, until: float, path: Array) -> int:
     """Start the reset at `x`, or go on if that is NaN, up to a time. See `advance`."""
-    if not math.isnan(x):
-        start_reset(flow, family, x)
+    return follow_resets(flow, family, np.array([x], float), until, path, _NO_STATE)
+
+
+@kernel
+def follow_resets(
+    flow: Flow, family: Family, places: Array, until: float, path: Array, ends: Array
+) -> int:
+    """The same for many, as a call costs more than a kick. Returns the last one's outcome.
+
+    The rows of `ends` get their states, or NaN for one that is lost after time 0.
+    """
+    outcome = 0
+    for row in range(len(places)):
+        if not math.isnan(places[row]):
+            start_reset(flow, family, places[row])
+        outcome = _follow(flow, family, until, path)
+        for i in range(ends.shape[1]):
+            ends[row, i] = flow.state[i] if outcome == Outcome.ARRIVED or not until else math.nan
+    return outcome
+
+
+@inlined
+def _follow(flow: Flow, family: Family, until: float, path: Array) -> int:
     while True:
         corner = next_corner(flow)
         outcome = advance(flow, min(corner, until), path)

@@ -11,7 +11,7 @@ from reset_core.arrays import Array
 from reset_core.numerics.integrate import TIME, Outcome, new_path, rates_of, states_of
 from reset_core.numerics.periodic import hermite
 from reset_core.phase.cycle.finding import Cycle
-from reset_core.resets.compiled import compiled_family, follow_reset
+from reset_core.resets.compiled import compiled_family, follow_reset, follow_resets
 from reset_core.resets.sweep import Sweep
 
 DRAWING_TOLERANCE = 1e-11
@@ -32,9 +32,7 @@ def reset_states(cycle: Cycle, sweep: Sweep, x: Array, tolerance: float = 1e-9) 
     """The states at the end of the stimulus, for each abscissa; NaN if a pulse blows up."""
     flow, family = cycle.flow(tolerance, sweep.base.parameter), compiled_family(sweep, cycle.orbit)
     states, path = np.empty((len(x), len(cycle.scales))), new_path(len(cycle.scales))
-    for state, place in zip(states, np.asarray(x, float).tolist(), strict=True):
-        has_arrived = follow_reset(flow, family, place, sweep.base.end, path) == Outcome.ARRIVED
-        state[:] = flow.state[: len(state)] if has_arrived or not sweep.base.end else math.nan
+    follow_resets(flow, family, np.array(x, float), float(sweep.base.end), path, states)
     return states
 
 
