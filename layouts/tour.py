@@ -48,7 +48,7 @@ def tour_props(page: Page) -> Props:
     step, place = STEPS[name], list(STEPS).index(name) + 1
     is_done = step.goal(page) if callable(step.goal) else page.is_task_done
     return {
-        ids.TOUR: {"hidden": not page.tour, "data-step": page.tour},
+        ids.TOUR: {"hidden": not page.tour},
         ids.TOUR_OFFER: {"hidden": page.tour != TOUR_OFFER},
         ids.TOUR_STEP: {"hidden": page.tour not in STEPS},
         ids.TOUR_PLACE: {"children": f"{place} of {len(STEPS)}"},

@@ -25,6 +25,7 @@ from layouts.parts import (
 from layouts.points import points_button, residual_line
 from layouts.stage import arrangement
 from layouts.state import Page
+from layouts.steps import STEPS
 from layouts.tabs import VIEWS, Tab
 from layouts.units import phase_units, unit_notes
 from reset_core.forms.form import FIRST_MODEL, default_form
@@ -76,7 +77,11 @@ def view_props(page: Page) -> Props:
     tab = arrangement(page)
     is_verdict = page.no_cycle is None or page.no_cycle.is_verdict
     props: Props = {
-        ids.PAGE: {"data-tab": page.tab, "data-facts": _age_of_facts(page)},
+        ids.PAGE: {
+            "data-tab": page.tab,
+            "data-facts": _age_of_facts(page),
+            "data-step": page.tour if page.tour in STEPS else "",
+        },
         ids.VIEWS: {"style": {"--grid": _grid(tab)}},
         **{ids.part(v, "card"): {"hidden": v not in tab.views} for v in [*VIEWS, *LISTS]},
         **{bar: {"hidden": bar != tab.bar} for bar in BARS},

@@ -54,6 +54,7 @@ function showStatus() {
   const status = own.state === "done" ? { ...own, ...sideWork() } : own; // the state is the curve's
   const bar = element("PROGRESS_BAR");
   say(element("STATUS"), status.message, status.state);
+  element("PAGE").toggleAttribute("data-busy", isActive(status));
   const { progress } = /** @type {Status} */ (status);
   // A bar without a value is animated, which would take the cores from a quick job.
   if (isActive(status) && status !== STARTING && progress == null) bar.removeAttribute("value");
