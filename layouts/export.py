@@ -60,7 +60,7 @@ def _image_choices() -> list[Component]:
     sizes = [
         box("width", "Width (mm)", "180"),
         box("height", "Height (mm)", "130"),
-        box("type", "Type (pt)", "10"),
+        box("type", "Text (pt)", "10"),
     ]
     looks = [
         menu("Font", image_choice("font"), FONTS, value=next(iter(FONTS))),

@@ -147,7 +147,7 @@ function printed(view, sheet) {
   layout.paper_bgcolor = themed(setup.colours.PAPER);
   const legend = placeLegend(figure, nameTraces(figure, view), sheet);
   return legend > (1 - LEAST_FRAME) * sheet.height
-    ? "The legend would leave no room for the figure. Choose a larger size, or smaller type."
+    ? "The legend would leave no room for the figure. Choose a larger size, or smaller text."
     : figure;
 }
 
@@ -170,7 +170,7 @@ export async function saveImage(_, id, ...choices) {
     const sheet = {
       width: Math.round(PIXELS.millimetre * measure("a width", across, "millimetres")),
       height: Math.round(PIXELS.millimetre * measure("a height", up, "millimetres")),
-      size: PIXELS.point * measure("a size of type", type, "points"),
+      size: PIXELS.point * measure("a size of text", type, "points"),
       hasMarks: marks === "with",
       family,
     };
