@@ -29,9 +29,9 @@ def _pinned(*queries: str) -> str:
     return urlencode([("pin", query) for query in queries])
 
 
-_LEFTWARD = "model=winfree&direction=-x&amplitude=0.75&view.tab=method&view.eta=paper"
-_TWO_BASINS = "model=winfree&direction=x&amplitude={}&set.a=0.25"
-_NERVE = "model=fitzhugh-nagumo&direction=x&view.isochrons=100"
+_LEFTWARD = "model=winfree&direction=-1,0&amplitude=0.75&view.tab=method&view.eta=paper"
+_TWO_BASINS = "model=winfree&direction=1,0&amplitude={}&set.a=0.25"
+_NERVE = "model=fitzhugh-nagumo&direction=1,0&view.isochrons=100"
 _HEART = "model=sinoatrial&direction=V&amplitude=150&unit=pA&duration=0.02"
 
 EXAMPLES = {
@@ -102,7 +102,7 @@ EXAMPLES = {
     ),
     "weak-to-strong": Example(
         "Weak to strong resetting",
-        "model=winfree&direction=x&amplitude=0.2&set.omega=0",
+        "model=winfree&direction=1,0&amplitude=0.2&set.omega=0",
         "A weak kick only nudges the clock, and the PTC winds once through the torus's hole: "
         "type 1. Past amplitude 1 the perturbed cycle no longer surrounds the phaseless centre, "
         "and the PTC stops winding: type 0. The ▶ beside the amplitude pauses and resumes.",

@@ -80,7 +80,7 @@ def render_html(
         figures="".join(_section(view, figure) for view, figure in figures.items()),
         script=script and f'<script type="module">{script}</script>',
         request=escape(json.dumps(request, indent=2, ensure_ascii=False)),
-        model=escape(result.request["model_text"]),
+        model=escape(result.request.get("model_text", "")),
     )
 
 
