@@ -161,6 +161,11 @@ class Lab:
         self.page.mouse.down()
         self.page.mouse.move(*end, steps=4)
         self.page.mouse.up()
+        self.end_click()
+
+    def end_click(self):
+        """Plotly takes any two presses in a view within 0.3 s for a double click."""
+        self.page.wait_for_timeout(350)
 
 
 @pytest.fixture(scope="session")

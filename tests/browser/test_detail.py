@@ -64,7 +64,7 @@ def test_a_zoom_brings_the_points_that_were_left_out_and_a_link_keeps_one(flat_l
     start = page.evaluate("lab.orbit.latestOrbit().columns[0][0]")
     assert start == pytest.approx(kicked(point["x"]).real, abs=1e-4)
 
-    page.wait_for_timeout(400)  # or Plotly would pair the first click with the one before
+    lab.end_click()
     page.mouse.dblclick(*lab.pixel("ptc", 110, 0.5))
     lab.wait_for(f"{SPACING % ('ptc', 'curve')} > {5 * STEP}")
     assert page.evaluate(f"{held}.number") == point["number"]
