@@ -73,6 +73,10 @@ def start(queue, query):
     return ticket
 
 
+def has_points(queue, ticket):
+    return any(isinstance(event, Points) for event in queue.events(ticket, after=0))
+
+
 def assert_ends(queue, ticket, state, words=""):
     status = wait(queue, ticket)
     assert status.state == state and words in status.message, status
@@ -243,10 +247,11 @@ def test_a_stuck_worker_fails_its_job_by_itself(queue, running, limit, workers_o
 
 
 def test_a_killed_worker_fails_its_job_and_is_replaced(queue, running, workers_of, caplog):
+    wait(queue, running, lambda _: has_points(queue, running))  # progress can come before them
     workers_of()[0].kill()
     assert_ends(queue, running, "failed", "worker process died")
     assert "died (signal SIGKILL, perhaps for lack of memory)" in caplog.text
-    assert any(isinstance(event, Points) for event in queue.events(running, after=0))
+    assert has_points(queue, running)
     assert_ends(queue, submit(queue, QUICK + "0.5"), "done")
 
 
