@@ -79,7 +79,8 @@ class ModelError(InputError):
 class NoCycleError(ResetError):
     """The model has no usable stable cycle. `times` and `states` show what it does instead.
 
-    `equilibrium` gives each variable's value at rest, if that is known accurately.
+    `equilibrium` gives each variable's value at rest, if that is known accurately. `variables`
+    names the columns of `states`, and `growing` the one that grows without bound, if any does.
     """
 
     message: str
@@ -87,6 +88,8 @@ class NoCycleError(ResetError):
     times: Array
     states: Array
     equilibrium: dict[str, float] = field(default_factory=dict)
+    variables: tuple[str, ...] = ()
+    growing: str | None = None
 
     def __post_init__(self) -> None:
         self.args = (self.message, self.behaviour, self.times, self.states)

@@ -76,7 +76,7 @@ def prepare(choice: ModelChoice) -> Generator[Event, None, Cycle]:
         if error.behaviour == "rest" and model.presets:
             advice = yield from _advice_on_sets(choice)
             refusal = replace(error, message=error.message + advice)
-        yield Sketch(motion_portrait(model.oscillator, refusal))
+        yield Sketch(motion_portrait(model.restricted(refusal.variables), refusal))
         raise refusal from None
     yield Notes(tuple(cycle.notes))
     return cycle

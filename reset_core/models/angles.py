@@ -24,9 +24,11 @@ ROUNDED_PERIOD = 1e-3  # files write 2π as 6.283
 Slopes = dict[int, float]  # of a node by the variables that it is not periodic in; NaN if it bends
 
 
-def natural_periods(values: Values, nodes: Sequence[int]) -> dict[int, float]:
+def natural_periods(
+    values: Values, nodes: Sequence[int], as_written: bool = False
+) -> dict[int, float]:
     """For each variable that the nodes read: its period, or 0 if they have none in it."""
-    remainder, graph = Remainder(values, nodes), values.graph
+    remainder, graph = Remainder(values, nodes, as_written), values.graph
     slopes: dict[int, Slopes] = defaultdict(dict)
     periods: dict[int, list[float]] = defaultdict(list)
     for node in remainder.live:
@@ -46,12 +48,7 @@ def natural_periods(values: Values, nodes: Sequence[int]) -> dict[int, float]:
 
 
 def _combined(remainder: Remainder, node: int, slopes: dict[int, Slopes]) -> Slopes:
-    operation, operands = remainder.graph[node].operation, remainder.operands(node)
-    factors = {"add": [1.0, 1.0], "sub": [1.0, -1.0], "neg": [-1.0]}.get(operation)
-    if node in remainder.chosen:
-        factors = [1.0]
-    elif operation == "mul":
-        factors = [remainder.constant.get(other, math.nan) for other in operands[::-1]]
+    operands, factors = remainder.operands(node), remainder.linear_factors(node)
     total: Slopes = defaultdict(float)
     for operand, factor in zip(operands, factors or [math.nan] * len(operands), strict=True):
         for variable, slope in slopes[operand].items():

@@ -61,7 +61,8 @@ def drive_of(model: Model, own: Equations, parameter: str) -> Drive:
         events, state = state_events(expander), list(model.start)
         for position in model.set_aside.values() if len(state) < size else ():
             state.insert(position, 1.0)
-        system = autonomous_system(expander, values, rates, events, state, model.hold_time)
+        wanted = [i for i in range(size) if i not in model.set_aside.values()]
+        system = autonomous_system(expander, values, rates, events, state, model.hold_time, wanted)
     except ModelError as error:
         raise InputError(f"A pulse in {name} cannot be followed. {error}") from None
     whole, live = system.equations, system.live

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import graphlib
 from collections.abc import Collection, Sequence
 
 from reset_core.models.events import Event, all_nodes, rewritten
 from reset_core.models.graph import ONE, Graph, Values
+from reset_core.models.identities import RandomPoints
 from reset_core.models.switches import Remainder
 
 
@@ -13,20 +15,74 @@ def feeding_back(
     values: Values, rates: Sequence[int], events: Sequence[Event], kept: Collection[int]
 ) -> list[int]:
     """The variables that are `kept` or that something reads; all of them, if that leaves none."""
-    reads = _variables_read(Remainder(values, all_nodes(rates, events)))
+    uses, live = _uses(values, rates, events), set(range(len(rates)))
+    while (read := {*kept}.union(*(uses[variable] for variable in live))) < live:
+        live = read
+    return sorted(live or range(len(rates)))
+
+
+def needed_by(
+    values: Values, rates: Sequence[int], events: Sequence[Event], wanted: Collection[int]
+) -> list[int]:
+    """The `wanted` variables, and all those on which their motion depends."""
+    uses, live = _uses(values, rates, events), set(wanted)
+    while named := set[int]().union(*(uses[variable] for variable in live)) - live:
+        points = RandomPoints(values, all_nodes(rates, events))
+        added = {one for one in named if _driven_by(points, rates, events, one) & live}
+        if not added:
+            break
+        live |= added
+    return sorted(live)
+
+
+def passive_group(
+    values: Values, rates: Sequence[int], events: Sequence[Event], variable: int
+) -> set[int]:
+    """A variable and all that it drives, if none of them can oscillate by itself; or else nothing.
+
+    Each may read itself, as a growing mass does. A loop through two of them could oscillate, and
+    so could one that sets off an event.
+    """
+    points = RandomPoints(values, all_nodes(rates, events))
+    conditions = {event.condition for event in events}
+    driven: dict[int, set[int]] = {}
+    waiting = {variable}
+    while waiting:
+        source = waiting.pop()
+        if conditions and conditions & points.depending_on(source):
+            return set()
+        driven[source] = _driven_by(points, rates, events, source) - {source}
+        try:
+            graphlib.TopologicalSorter(driven).prepare()
+        except graphlib.CycleError:
+            return set()
+        waiting |= driven[source] - driven.keys()
+    return set(driven)
+
+
+def _driven_by(
+    points: RandomPoints, rates: Sequence[int], events: Sequence[Event], source: int
+) -> set[int]:
+    """The variables whose rates or resets change with the `source`, once it has been cancelled."""
+    changed = points.depending_on(source)
+    return {i for i, rate in enumerate(rates) if rate in changed} | {
+        i for event in events for i, node in event.changes if changed & {event.condition, node}
+    }
+
+
+def _uses(values: Values, rates: Sequence[int], events: Sequence[Event]) -> list[set[int]]:
+    """For each variable, those that appear in its rate or in the events that reset it."""
+    reads = variables_read(Remainder(values, all_nodes(rates, events)))
     uses = [set(reads.get(rate, ())) for rate in rates]
     for event in events:
         for variable, node in event.changes:  # n=n+1 does not make a counter matter
             uses[variable] |= reads.get(event.condition, set()) | reads.get(node, set()) - {
                 variable
             }
-    live = set(range(len(rates)))
-    while (read := {*kept}.union(*(uses[variable] for variable in live))) < live:
-        live = read
-    return sorted(live or range(len(rates)))
+    return uses
 
 
-def _variables_read(remainder: Remainder) -> dict[int, frozenset[int]]:
+def variables_read(remainder: Remainder) -> dict[int, frozenset[int]]:
     reads: dict[int, frozenset[int]] = {}
     for node in remainder.live:
         operation, _, index = remainder.graph[node]
@@ -47,7 +103,7 @@ def acting_on(events: Sequence[Event], variables: Collection[int]) -> list[Event
 def renumbered(
     graph: Graph, rates: Sequence[int], events: Sequence[Event], live: Sequence[int]
 ) -> tuple[list[int], list[Event]]:
-    """The equations of the `live` variables alone. The others are at most multiplied by 0."""
+    """The equations of the `live` variables alone. The others have no effect on them."""
     places = {variable: place for place, variable in enumerate(live)}
 
     def rule(old: int, new: int) -> int:

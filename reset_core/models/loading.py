@@ -160,6 +160,7 @@ def _read(
         hold_time=hold_time,
         without_noise=bool(without_noise),
         set_aside={name: i for i, name in enumerate(variables) if i not in system.live},
+        idle_angles=tuple(variables[i] for i in system.idle_angles),
         computed_initial=frozenset(variables[i] for i in computed),
         _start=None if start == state else tuple(start),
     )

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from reset_core.arrays import Array
 from reset_core.errors import InputError
 from reset_core.models.drives import Drive, drive_of, formula_of_time
-from reset_core.models.feedback import renumbered
+from reset_core.models.feedback import passive_group, renumbered
 from reset_core.models.graph import Values
 from reset_core.models.info import ModelInfo
 from reset_core.models.program import Equations
@@ -57,6 +57,8 @@ class Model:
     without_noise: bool = False
     # The variables that feed nothing back, with their positions in the file.
     set_aside: Mapping[str, int] = dataclasses.field(default_factory=dict, hash=False)
+    # Those of them that would feed back as angles, if a parameter did not switch that off.
+    idle_angles: tuple[str, ...] = ()
     # The variables whose initial values the text works out, perhaps from parameters.
     computed_initial: frozenset[str] = frozenset()
     _start: tuple[float, ...] | None = dataclasses.field(default=None, repr=False)
@@ -98,21 +100,41 @@ class Model:
 
     def keeping(self, names: Iterable[str], state: Array) -> Model:
         """An `oscillator` from `state` on, with these `set_aside` variables back and at 0."""
-        variables, start = list(self.variables), state.tolist()
+        return self.restricted([*self.variables, *names], state)
+
+    def restricted(self, names: Iterable[str], state: Array | None = None) -> Model:
+        """The `oscillator` that has these variables, and those on which they depend.
+
+        It starts from `state`, if that is given. A variable that this model lacks starts at 0.
+        """
+        variables = list(self.variables)
+        initial = list(self.initial) if state is None else state.tolist()
+        start = (self.start if state is None else state).tolist()
         for name, position in self.set_aside.items():
-            variables.insert(position, name)
-            start.insert(position, 0.0)
-        system = system_keeping(self, self._equations, [self.set_aside[n] for n in names], start)
+            if name not in self.variables:
+                variables.insert(position, name)
+                initial.insert(position, 0.0)
+                start.insert(position, 0.0)
+        system = system_keeping(self, self._equations, [variables.index(n) for n in names], start)
         return dataclasses.replace(
             self,
             variables=tuple(variables),
-            initial=tuple(start),
+            initial=tuple(initial),
             piecewise=system.remainder.piecewise,
             jumps=system.remainder.jumps,
-            set_aside={name: i for name, i in self.set_aside.items() if i not in system.live},
+            set_aside={name: i for i, name in enumerate(variables) if i not in system.live},
+            idle_angles=tuple(variables[i] for i in system.idle_angles),
             _equations=system.equations,
-            _start=None,
+            _start=None if start == initial else tuple(start),
         ).oscillator
+
+    def passive_group(self, variable: int) -> list[str]:
+        """A variable and all that it drives, if they have no part in any rhythm; or else none."""
+        equations = self._equations
+        values = Values(equations.graph, equations.parameters)
+        group = passive_group(values, equations.outputs, equations.events, variable)
+        is_passive = len(group) < len(self.variables) and group.isdisjoint(equations.periods)
+        return [self.variables[i] for i in sorted(group)] if is_passive else []
 
     def _drive(self, parameter: str) -> Drive:
         if parameter not in self._drives:

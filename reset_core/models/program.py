@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from reset_core.models import derivatives
 from reset_core.models.events import Event
 from reset_core.models.graph import Graph, Node, Values
 from reset_core.models.limits import MAX_DERIVATIVE_OPERATIONS
+from reset_core.models.operations import KINKS
 from reset_core.models.totals import linear_totals
 from reset_core.native import DRIVE_SLOTS
 
@@ -58,7 +59,8 @@ def build_program(equations: Equations) -> tuple[Program, Array]:
     """The program, and the array of all that it needs which depends only on the parameters."""
     graph = equations.graph.copy(MAX_DERIVATIVE_OPERATIONS)
     field = list(equations.outputs)
-    switches, size = _switches(graph, field), len(field)
+    values = Values(graph, equations.parameters)
+    switches, size = _switches(values, field), len(field)
     switches += [event.condition for event in equations.events]
     slots: dict[int, int] = {}
     program = Program(
@@ -68,7 +70,6 @@ def build_program(equations: Equations) -> tuple[Program, Array]:
         _routine(graph, switches + derivatives.tangent(graph, switches, size), slots),
         _routine(graph, _resets(graph, equations.events, size), slots),
     )
-    values = Values(graph, equations.parameters)
     return program, np.array([*[0.0] * DRIVE_SLOTS, *(values[node] for node in slots)])
 
 
@@ -89,21 +90,36 @@ def elimination_order(program: Program) -> IntArray:
     return np.array(order, np.int64)
 
 
-def _switches(graph: Graph, field: Sequence[int]) -> list[int]:
-    """Functions of the state that change sign wherever the field may jump."""
-    found: dict[int, None] = {}
+def _switches(values: Values, field: Sequence[int]) -> list[int]:
+    """Functions of the state that change sign wherever the field may jump or be infinitely steep.
+
+    The second happens at a corner inside a root, as in sqrt(max(u, 0)).
+    """
+    graph, found = values.graph, dict[int, None]()
+    rooted = set(graph.needed(graph[node].operands[0] for node in _roots(values, field)))
     for node in graph.needed(field):
         operation, operands, _ = graph[node]
         if not graph.varies[node]:
             continue
-        if operation in ("heav", "sign"):
+        if operation in ("heav", "sign") or (operation == "abs" and node in rooted):
             found[operands[0]] = None
-        elif operation in ("lt", "gt", "le", "ge"):
+        elif operation in ("lt", "gt", "le", "ge") or (operation in KINKS and node in rooted):
             found[graph.sub(*operands)] = None
         elif operation in ("flr", "mod"):
             whole = operands[0] if operation == "flr" else graph.div(*operands)
             found[graph.apply("sin", graph.mul(graph.number(math.pi), whole))] = None
     return list(found)
+
+
+def _roots(values: Values, field: Sequence[int]) -> Iterator[int]:
+    """The nodes whose slope in their first operand is infinite somewhere, though they are not."""
+    graph = values.graph
+    for node in graph.needed(field):
+        operation, operands, _ = graph[node]
+        if operation in ("sqrt", "asin", "acos") or (
+            operation == "pow" and (graph.varies[operands[1]] or 0 < values[operands[1]] < 1)
+        ):
+            yield node
 
 
 def _resets(graph: Graph, events: Sequence[Event], size: int) -> list[int]:

@@ -7,33 +7,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from reset_core.arrays import Array
-from reset_core.errors import ModelError
-from reset_core.models.expansion import Expander
-from reset_core.models.graph import ONE, Graph, Values
+from reset_core.models.graph import Graph, Values
 from reset_core.models.operations import COMPARISONS, JUMPS, KINKS, evaluate
-from reset_core.models.source import quote
 
-MAX_SWITCHES_TRIED = 40  # each trial walks the whole graph
 SWITCH_CLEARANCE = 0.05  # of the range of its argument
 HOLD_ADVICE = (
     "To study the model as it is at one time T, hold t there with --hold-time T (hold_time=T in "
     "Python)."
 )
-_OUTSIDE = ("time", "noise")
 
 
 class Remainder:
-    """The nodes that still vary, and still matter, for given values of the parameters."""
+    """The nodes that still vary, and still matter, for given values of the parameters.
 
-    def __init__(self, values: Values, outputs: Sequence[int]) -> None:
+    `as_written` leaves in the terms that the parameters switch off.
+    """
+
+    def __init__(self, values: Values, outputs: Sequence[int], as_written: bool = False) -> None:
         self.graph = graph = values.graph
         self.constant: dict[int, float] = {}
         self.chosen: dict[int, int] = {}  # the branch of each `if` whose condition is constant
         for node in graph.needed(outputs):
-            if graph.varies[node]:
-                self._fold(node)
-            else:
+            if not graph.varies[node]:
                 self.constant[node] = values[node]
+            elif not as_written:
+                self._fold(node)
         needed = graph.needed(outputs, self.operands)
         self.live = [node for node in needed if node not in self.constant]
 
@@ -57,6 +55,15 @@ class Remainder:
         if node in self.constant:
             return ()
         return [self.chosen[node]] if node in self.chosen else self.graph[node].operands
+
+    def linear_factors(self, node: int) -> list[float] | None:
+        """The factor of each of its `operands`, if the node is linear in those that vary."""
+        operation, operands, _ = self.graph[node]
+        if node in self.chosen:
+            return [1.0]
+        if operation == "mul" and not self.constant.keys().isdisjoint(operands):
+            return [self.constant.get(other, 0.0) for other in operands[::-1]]
+        return {"add": [1.0, 1.0], "sub": [1.0, -1.0], "neg": [-1.0]}.get(operation)
 
     @property
     def operations(self) -> set[str]:
@@ -102,85 +109,3 @@ def clears_switches(values: Values, outputs: Sequence[int], states: Array) -> bo
         if not (np.floor(low) == np.floor(high) if is_whole else low * high > 0):
             return False
     return True
-
-
-def without_time(expander: Expander, values: Values, outputs: list[int]) -> list[int]:
-    """The equations less their switched-off stimuli. Raises if time or noise still matters."""
-    graph = expander.graph
-    timed = _depending_on_time(graph, outputs)
-    if not timed:
-        return outputs
-    remainder = Remainder(values, outputs)
-    if remainder.forced:
-        first = next(graph[node] for node in remainder.live if graph[node].operation == "time")
-        names = [entry.name.text for entry in expander.document.parameters.values()]
-        raise ModelError(
-            "The equations depend on the time t, but a phase needs an autonomous model, without "
-            f"forcing. {HOLD_ADVICE} {_advice(values, outputs, timed, names)}",
-            *expander.places[int(first.value)],
-            remedy="hold_time",
-        )
-    expander.refuse_noise(remainder.live)
-    # Any time will do for what is multiplied by 0, but its value must not be NaN or infinite.
-    return graph.rewritten(outputs, lambda old, new: _timeless(remainder, timed, old, new))
-
-
-def _timeless(remainder: Remainder, timed: set[int], old: int, new: int) -> int:
-    graph = remainder.graph
-    if graph[old].operation in _OUTSIDE:
-        return ONE
-    if old in timed and old in remainder.chosen and graph[new].operation == "if":  # as for a clamp
-        return graph[new].operands[graph[old].operands.index(remainder.chosen[old], 1)]
-    return graph.number(0) if old in timed and remainder.constant.get(old) == 0 else new
-
-
-def _depending_on_time(graph: Graph, outputs: list[int]) -> set[int]:
-    timed: set[int] = set()
-    for node in graph.needed(outputs):
-        if graph[node].operation in _OUTSIDE or not timed.isdisjoint(graph[node].operands):
-            timed.add(node)
-    return timed
-
-
-def _advice(values: Values, outputs: list[int], timed: set[int], names: list[str]) -> str:
-    """Name parameters that switch the forcing off and take least of the model with them."""
-    graph = values.graph
-
-    def remainder(zeroed: Sequence[int]) -> Remainder:
-        changed = [0.0 if i in zeroed else value for i, value in enumerate(values.parameters)]
-        return Remainder(Values(graph, changed), outputs)
-
-    def setting(indices: Sequence[int], word: str) -> str:
-        listed = f" {word} ".join(quote(names[index]) for index in indices)
-        return f"Set {listed} to 0 to switch it off instead."
-
-    candidates = _possible_switches(graph, timed)[:MAX_SWITCHES_TRIED]
-    kept = {
-        index: len(set(trial.live) - timed)
-        for index in candidates
-        if not (trial := remainder([index])).forced
-    }
-    if kept:
-        return setting(sorted(i for i in kept if kept[i] == max(kept.values()))[:3], "or")
-    if remainder(candidates).forced:
-        return (
-            "Remove the terms with t, or multiply them by a parameter that is 0, to do without it."
-        )
-    for index in candidates[::-1]:
-        others = [other for other in candidates if other != index]
-        candidates = candidates if remainder(others).forced else others
-    return setting(sorted(candidates), "and")
-
-
-def _possible_switches(graph: Graph, timed: set[int]) -> list[int]:
-    """The parameters in the factors and conditions of timed terms, innermost first."""
-    found: dict[int, None] = {}
-
-    def unseen(node: int) -> Sequence[int]:
-        return () if node in found else graph[node].operands
-
-    for node in sorted(timed):
-        if graph[node].operation in ("mul", "div", "and", "if"):
-            beside = [operand for operand in graph[node].operands if operand not in timed]
-            found |= dict.fromkeys(graph.needed(beside, unseen))
-    return [int(graph[node].value) for node in found if graph[node].operation == "parameter"]

@@ -9,22 +9,28 @@ from typing import NamedTuple
 from reset_core.models import angles
 from reset_core.models.events import Event, all_nodes, check_conditions, rewritten
 from reset_core.models.expansion import Expander
-from reset_core.models.feedback import acting_on, feeding_back
+from reset_core.models.feedback import acting_on, feeding_back, needed_by
+from reset_core.models.forcing import without_time
 from reset_core.models.graph import ZERO, Values
 from reset_core.models.limits import MAX_DERIVATIVE_OPERATIONS
 from reset_core.models.program import Equations
 from reset_core.models.protocols import held
 from reset_core.models.singularities import regularised
 from reset_core.models.source import quote
-from reset_core.models.switches import Remainder, without_time
+from reset_core.models.switches import Remainder
+from reset_core.models.time_stamps import measured_from_now
 
 
 class System(NamedTuple):
-    """`live` are the positions of the variables that feed back. `remainder` is of the rates."""
+    """`live` are the positions of the variables that feed back. `remainder` is of the rates.
+
+    `idle_angles` would feed back as angles, if a parameter did not switch that off.
+    """
 
     equations: Equations
     live: list[int]
     remainder: Remainder
+    idle_angles: list[int]
 
 
 def autonomous_system(
@@ -34,31 +40,45 @@ def autonomous_system(
     events: list[Event],
     state: Sequence[float],
     hold_time: float | None,
-    kept: Sequence[int] = (),
+    wanted: Sequence[int] = (),
 ) -> System:
     """Raises if time or noise still matters. `state` is any sensible point.
 
-    The variables that are `kept` are not set aside, even if they feed nothing back.
+    If some variables are `wanted`, exactly those are live that are needed to follow them.
     """
     graph = expander.graph
     graph.limit = MAX_DERIVATIVE_OPERATIONS  # rewriting leaves unused nodes behind
+    rates, events, stamps = measured_from_now(values, rates, events)
+    for name in (list(expander.document.equations.values())[i].name for i in stamps):
+        cause = f"{quote(name.text)} is a time stamp, so results give it as {name.text} − t."
+        expander.document.warnings.append(name.warning(cause))
+    written = angles.natural_periods(values, all_nodes(rates, events), as_written=True)
+    reset = {variable for event in events for variable, _ in event.changes}
     if hold_time is not None:
         rates, events = rewritten(rates, events, lambda nodes: held(graph, nodes, hold_time))
     declared = angles.declared_angles(expander.document)
     # Phase 0 is at the first variable's reset, even if that is only a timer.
     is_timer = any((0, ZERO) in event.changes for event in events)
-    live = feeding_back(values, rates, events, [*declared, *kept, *[0] * is_timer])
+    if wanted:
+        live = needed_by(values, rates, events, wanted)
+    else:
+        live = feeding_back(values, rates, events, [*declared, *[0] * is_timer])
     events = acting_on(events, live)
     rates = [
         rate if i in live else _aside(expander, values, i, rate) for i, rate in enumerate(rates)
     ]
-    rates, events = rewritten(rates, events, lambda nodes: without_time(expander, values, nodes))
+    rates, events = rewritten(
+        rates, events, lambda nodes: without_time(expander, values, nodes, state)
+    )
     check_conditions(values, events)
     rates = regularised(values, rates, state)
-    periods, unfolded = _periods(expander, values, [rates[i] for i in live], events, declared)
+    natural = written | angles.natural_periods(values, all_nodes([rates[i] for i in live], events))
+    natural = {i: period for i, period in natural.items() if i in declared or i not in reset}
+    periods, unfolded = _periods(expander, {i: natural[i] for i in live if i in natural}, declared)
     rates, events = rewritten(rates, events, lambda nodes: angles.folded(graph, nodes, unfolded))
     equations = Equations(graph, tuple(rates), tuple(values.parameters), tuple(events), periods)
-    return System(equations, live, Remainder(values, rates))
+    idle_angles = [i for i, period in natural.items() if period and i not in live]
+    return System(equations, live, Remainder(values, rates), sorted(idle_angles))
 
 
 def _aside(expander: Expander, values: Values, variable: int, rate: int) -> int:
@@ -72,12 +92,10 @@ def _aside(expander: Expander, values: Values, variable: int, rate: int) -> int:
 
 
 def _periods(
-    expander: Expander, values: Values, rates: list[int], events: list[Event], declared: list[int]
+    expander: Expander, natural: dict[int, float], declared: list[int]
 ) -> tuple[dict[int, float], dict[int, float]]:
     """Those of all angles, and of the declared ones in which the equations are not periodic."""
-    natural = angles.natural_periods(values, all_nodes(rates, events))
-    reset = {variable for event in events for variable, _ in event.changes}
-    periods = {i: period for i, period in natural.items() if period and i not in reset}
+    periods = {i: period for i, period in natural.items() if period}
     unfolded = {}
     for i in declared:
         periods[i] = period = angles.declared_period(expander.document, natural.get(i, 0.0))

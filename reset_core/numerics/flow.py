@@ -24,6 +24,7 @@ ROUNDING = 4e-15  # relative; no error smaller than this is asked for
 TANGENT_SLACK = 300.0  # tangents give slopes, which need fewer digits than states
 SLOWEST_PACE = 1e-6
 ESCAPE_DISTANCE = 1e12
+FOREVER = 1e30  # also a gauge's time, while the period is not known
 
 CLOCK = np.dtype(
     [
@@ -190,9 +191,13 @@ def weigh(flow: Flow) -> None:
             units[size + i] = units[i] * length * TANGENT_SLACK
     # Where the flow is slow, as near an equilibrium, a small error in place is a large one in time.
     pace = min(1.0, max(SLOWEST_PACE, speed * gauge.time))
-    finest = ROUNDING / flow.clock.tolerance
+    finest, period = ROUNDING / flow.clock.tolerance, gauge.time * (gauge.time < FOREVER)
     for i in range(size):
-        units[i] = max(units[i] * pace, finest * abs(state[i]))
+        least = finest * abs(state[i])
+        if flow.model.switch_count:  # a tiny variable may be switched on, at a time that is rounded
+            blur = finest * abs(flow.rates[0, i]) * (abs(flow.clock.time) + period)
+            least = max(least, min(gauge.scale[i] * pace, blur))
+        units[i] = max(units[i] * pace, least)
 
 
 @inlined

@@ -85,6 +85,8 @@ def _factorise(flow: Flow, step: float) -> None:
     if flow.clock.driven:
         drive(flow, step * NODES[IMPLICIT_STAGES // 2], False)
     call_native(flow.model.jacobian, flow.trial, flow.model.parameters, work.jacobian)
+    for i in range(size, size + size**2):  # Newton's method does without the slope of √x at 0
+        work.jacobian[i] = work.jacobian[i] if math.isfinite(work.jacobian[i]) else 0.0
     loops = 0.0
     for row in range(size):
         i = flow.model.order[row]

@@ -39,7 +39,15 @@ from reset_core.numerics.flow import (
     weigh,
 )
 from reset_core.numerics.implicit import implicit_step
-from reset_core.numerics.jumps import cross, crossed_switch, step_up_to
+from reset_core.numerics.jumps import (
+    barely_moves,
+    crossed_switch,
+    give_saltation,
+    read_switches,
+    step_up_to,
+    switch_beside,
+    would_slide,
+)
 
 TIME, LOG_GAIN, FIRED, STATE = range(4)
 
@@ -112,6 +120,7 @@ def _advance(flow: Flow, end: float, path: Array) -> int:
     clock = flow.clock
     most_growth, forced = 6.0, 0
     has_events = flow.model.event_count > 0 and not clock.ignores_events
+    has_switches, size = flow.model.switch_count > 0 or has_events, len(flow.gauge.scale)
     event, wait = -1, math.inf
     while True:
         if clock.jumped and not _restart(flow, path):
@@ -131,13 +140,21 @@ def _advance(flow: Flow, end: float, path: Array) -> int:
             continue
         shortest = SHORTEST_STEP * abs(clock.time) + 1e-290
         clock.step = min(clock.step, turning_time(flow.model, flow.rates[0]))
+        beside, width = -1, clock.width
+        if has_switches:
+            read_switches(flow, flow.state, flow.rates[0], 0.0, flow.switching[0])
+        if flow.model.switch_count and width > size:
+            beside, longest = switch_beside(flow, shortest)
+            clock.step = min(clock.step, longest)
         step = _fit_step(max(clock.step, shortest), clock.time, end)
         if not step > 0:
             return Outcome.STUCK.value
+        clock.width = width if beside < 0 else size
         error = implicit_step(flow, step) if clock.stiff else explicit_step(flow, step)
+        clock.width = width
         clock.steps += 1
         clock.implicit_steps += clock.stiff
-        switch = crossed_switch(flow, step) if flow.model.switch_count or has_events else -1
+        switch = crossed_switch(flow, step) if has_switches else -1
         if has_events:
             passed, safe = passed_event(flow, step)
             if safe < 1 and step > brief_time(flow):
@@ -150,26 +167,36 @@ def _advance(flow: Flow, end: float, path: Array) -> int:
             clock.step = step_up_to(flow, switch, step)
             continue
         growth = _growth(error, clock.stiff)
-        if not error <= 1 and clock.step > shortest:
+        if not error <= 1 and clock.step > shortest and not (switch >= 0 and barely_moves(flow)):
             clock.step, most_growth = step * min(growth, 0.8), 1.0
             clock.last_implicit_step *= math.isfinite(error)
             continue
         # A jump in the field cannot be placed more finely than time is rounded: step over it.
         forced = forced + 1 if clock.step < 1e3 * shortest else 0
-        if forced > MOST_SHORT_STEPS or not error < math.inf:
+        if forced > MOST_SHORT_STEPS or not error < math.inf or _is_wild(flow, error):
             return Outcome.STUCK.value
-        if switch >= 0 and not cross(flow, switch, step):
+        if switch >= 0 and would_slide(flow, switch):
             return Outcome.STUCK.value
+        if width > size and max(switch, beside) >= 0:
+            give_saltation(flow, switch if switch >= 0 else beside, step)
         landed = step == end - clock.time
         clock.time = end if landed else clock.time + step
         clock.step = max(step * min(growth, most_growth), clock.step if landed else 0.0)
         most_growth = 3.0 if clock.stiff else 6.0
         clock.longest_step = max(clock.longest_step, step)
         _accept(flow, step)
+        clock.last_implicit_step *= beside < 0  # its polynomial has no tangent
         if _record(flow, path) > clock.reach:
             return Outcome.ESCAPED.value
         if not landed:
             _choose_method(flow)
+
+
+@inlined
+def _is_wild(flow: Flow, error: float) -> bool:
+    """Whether a step that had to be taken, as it could be no shorter, has no right digit."""
+    is_smooth = flow.model.switch_count + flow.model.event_count == 0
+    return is_smooth and error * flow.clock.tolerance > 1
 
 
 @inlined

@@ -29,7 +29,7 @@ from reset_core.numerics.integrate import (
     states_of,
     visit,
 )
-from reset_core.numerics.piecewise import fit, sample_places
+from reset_core.numerics.piecewise import FRACTIONS, fit
 from reset_core.numerics.positivity import Mask
 from reset_core.numerics.variational import Loop, LoopEvent, scaled_loop
 
@@ -39,6 +39,7 @@ CUBIC_ERROR = 1e-3
 WIDEST_GAP = 0.1
 PERIOD_MARGIN = 0.1
 CLEARANCE = 0.3  # of the furthest that a lap gets from its events
+CORNER_STRIDE = 0.3  # of the mean step
 HOPELESS_MULTIPLIER = 1e6
 SMALLEST_LOOP = 1e-4  # a smaller one is an equilibrium, which has every period
 
@@ -85,6 +86,9 @@ def close_returns(flow: Flow, path: Array, scale: Array) -> list[Return]:
     times, rates, periods = path[:, TIME], rates_of(path) / scale, flow.model.periods
     late = 3 * len(path) // 4
     speeds = np.linalg.norm(rates[late:], axis=1) * _clear_of_events(path, times[late:])
+    if flow.model.switch_count:  # short steps crowd round a corner, where no plane cuts the path
+        strides = np.linalg.norm(np.diff(states_of(path)[late - 1 :], axis=0) / scale, axis=1)
+        speeds *= np.minimum(strides, np.roll(strides, -1)) >= CORNER_STRIDE * strides.mean()
     reference = late + np.flatnonzero(speeds >= 0.5 * speeds.max())[-1]
     states = folded(periods, states_of(path) - states_of(path)[reference]) / scale
     heights = states[:reference] @ rates[reference]
@@ -152,9 +156,8 @@ def hermite(ends: tuple[Array, Array, Array, Array], place: Array) -> Array:
 def _sample_loop(flow: Flow, rows: Array) -> Loop | None:
     """Interpolate the orbit through the rows of a lap, by short integrations."""
     period, starts, resets = rows[-1, TIME], states_of(rows)[:-1], event_rows(rows)
-    mesh = rows[:, TIME] / period
-    places = sample_places(mesh)
-    times = (places - places[:, :1]) * period
+    mesh, durations = rows[:, TIME] / period, np.diff(rows[:, TIME])
+    times = durations[:, None] * FRACTIONS
     times[resets] = 0.0
     flow.clock.ignores_events = True
     outcome, states = visit(flow, starts, times, new_path(starts.shape[1], 5000))
@@ -166,7 +169,7 @@ def _sample_loop(flow: Flow, rows: Array) -> Loop | None:
         LoopEvent(mesh[k], mesh[k + 1], counts[k], saltation(flow, starts[k])) for k in resets
     )
     loop = scaled_loop(flow.model, fit(mesh, states), period * flow.clock.sense, flow.gauge.scale)
-    return loop._replace(events=tuple(events))
+    return loop._replace(events=tuple(events), durations=durations * flow.clock.sense)
 
 
 def _mismatch(flow: Flow, rows: Array, start: Array) -> Array:

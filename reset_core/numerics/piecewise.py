@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from reset_core.arrays import Array
+from reset_core.arrays import Array, IntArray
 from reset_core.numerics.compiling import inlined, kernel
 
 DEGREE = 8
@@ -30,13 +30,27 @@ class Piecewise(NamedTuple):
         _interpolate_all(self, flat, values)
         return values.reshape(*np.shape(places), values.shape[1])
 
+    def within(self, edges: Array, fractions: Array) -> Array:
+        """The values at `fractions` of each interval between `edges`, which refine the mesh.
+
+        This keeps all digits in an interval that is itself only a few rounding errors long.
+        """
+        pieces = self.pieces_of(edges[:-1])
+        offsets = (edges[:-1] - self.mesh[pieces])[:, None] + np.diff(edges)[:, None] * fractions
+        local = 2 * offsets / np.diff(self.mesh)[pieces, None] - 1
+        return chebyshev.chebvander(local, DEGREE) @ self.coefficients[pieces]
+
+    def pieces_of(self, places: Array) -> IntArray:
+        """The piece that each place on the mesh starts or lies in."""
+        return np.minimum(np.searchsorted(self.mesh, places, side="right"), len(self.mesh) - 1) - 1
+
     def integral(self, places: Array) -> Array:
         """An antiderivative at `places`, which grows by the same amount in each period."""
         lengths = np.diff(self.mesh)
         pieces = chebyshev.chebint(self.coefficients, lbnd=-1, axis=1) * lengths[:, None, None] / 2
         totals = np.cumsum(pieces.sum(axis=1), axis=0)
         laps, inside = np.divmod(places + self.origin, 1.0)
-        piece = np.minimum(np.searchsorted(self.mesh, inside, side="right"), len(lengths)) - 1
+        piece = self.pieces_of(inside)
         basis = chebyshev.chebvander(
             2 * (inside - self.mesh[piece]) / lengths[piece] - 1, DEGREE + 1
         )

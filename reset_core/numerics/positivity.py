@@ -18,6 +18,7 @@ Mask = NDArray[np.bool_]
 DEEPEST_FLOOR = 1e-280
 DEEPEST_VALUE = 1e-250  # what is smaller is taken for 0
 FAINT_SOURCE = 1e-6  # of the variable's usual rates
+NO_EFFECT = 1e-9  # on the others over one period, in their scales
 SAMPLES = 24
 
 
@@ -45,6 +46,25 @@ def vanishing_together(
                 break
             found &= vanishes
     return found
+
+
+def root_floors(model: NativeField, states: Array, scale: Array, period: float) -> Array:
+    """For each variable that stays at 0 under a root, as c in √c, a size that has no effect; or ∞.
+
+    The phase is not linear in such a variable, so it can only be read once that is so small.
+    """
+    floors, sample = np.full(len(scale), np.inf), states[:: max(1, len(states) // SAMPLES)]
+    for i in np.flatnonzero(np.abs(states).max(axis=0) < DEEPEST_VALUE * scale):
+
+        def effect(level: float, i: int = i) -> float:
+            moved = np.where(np.arange(len(scale)) == i, level * scale, sample)
+            slopes = np.nan_to_num(linearise(model, moved)[1][:, :, i], posinf=0, neginf=0)
+            return float(np.abs(slopes * level * scale[i] * period / scale).max())
+
+        if effect(1e-200) > 1e-99 * effect(1e-100):
+            levels = 10.0 ** -np.arange(8, 250, 2)
+            floors[i] = scale[i] * next((x for x in levels if effect(x) < NO_EFFECT), levels[-1])
+    return floors
 
 
 def _signs_kept(model: NativeField, state: Array) -> Mask:

@@ -27,7 +27,7 @@ BATCH_NUMBERS = 200_000  # so that a batch stays in the processor's cache
 WIDE_SPAN = 1e-3
 RESET_TO_ZERO = 1e-9  # of the range, which rounding may leave on either side
 DIFFERENCE_STEP = 1e-7
-SIDE_STEP = 1e-11  # from a jump, to evaluate the field on either side
+NEAR_SWITCH, SHORT_PIECE = 1e-5, 1e-8  # of the period
 
 
 class LoopEvent(NamedTuple):
@@ -43,7 +43,8 @@ class Loop(NamedTuple):
     """An orbit that is closed, or nearly: `states` maps fractions of `period` to states.
 
     An angle may come back whole turns further on. `hidden` has the gradients of the conserved
-    totals that the model does not know of, end to end.
+    totals that the model does not know of, end to end. `durations` has the time that each piece
+    takes: the mesh gives that to few digits in a jump that lasts 1e-13 of the period.
     """
 
     model: NativeField
@@ -53,14 +54,33 @@ class Loop(NamedTuple):
     floor: Array  # 0 for a variable that is measured by its own value, and otherwise its scale
     events: tuple[LoopEvent, ...] = ()
     hidden: Piecewise | None = None
+    durations: Array | None = None
 
     def sizes(self, states: Array) -> Array:
         """What counts as a change of size 1 in each variable, at some states of the loop."""
         return np.minimum(self.scale, np.abs(states) + self.floor)
 
     def jacobians(self, states: Array, sizes: Array) -> Array:
-        """DF in variables that are divided by `sizes`."""
-        return linearise(self.model, states)[1] * sizes[..., None, :] / sizes[..., :, None]
+        """DF in variables that are divided by `sizes`. An infinite slope is left out.
+
+        At a single point, `propagators` makes up for it. All round the loop, it only concerns a
+        variable that stays at 0.
+        """
+        slopes = linearise(self.model, states)[1]
+        slopes[~np.isfinite(slopes)] = 0.0
+        return slopes * sizes[..., None, :] / sizes[..., :, None]
+
+    def times_between(self, edges: Array) -> Array:
+        """How long each interval between `edges` takes. They must refine the mesh."""
+        if self.durations is None:
+            return np.diff(edges) * self.period
+        pieces = self.states.pieces_of(edges[:-1])
+        return np.diff(edges) / np.diff(self.states.mesh)[pieces] * self.durations[pieces]
+
+    def switches(self, places: Array) -> Array:
+        """The values of the switches, whose zeros are the field's jumps."""
+        states = self.states(places)
+        return switches_at(self.model, states, states)[0][:, : self.model.switch_count]
 
     def totals(self, places: Array) -> Array:
         """The gradients of all conserved totals, of shape (places, totals, n)."""
@@ -77,11 +97,18 @@ class Loop(NamedTuple):
         return basis @ basis.mT
 
     def fitted(self, mesh: Array, values: Array) -> Piecewise:
-        """From values at `sample_places(mesh)` without the repeats. They jump only at events."""
+        """From values at `sample_places(mesh)` without the repeats.
+
+        They jump at events, and in the very short pieces that cross a jump of the field.
+        """
         pieces = values[np.arange(len(mesh) - 1)[:, None] * DEGREE + np.arange(DEGREE + 1)]
         for event in self.events:
             sliver = slice(*np.searchsorted(mesh, event[:2]))
             pieces[sliver] = pieces[sliver.start, 0]
+        if self.model.switch_count:
+            crosses = np.diff(np.sign(self.switches(mesh)), axis=0).any(axis=1)
+            crosses &= np.diff(mesh) < SHORT_PIECE
+            pieces[crosses] = pieces[crosses, :1]  # a polynomial through the jump would overshoot
         return fit(mesh, pieces)
 
     def event_distances(self, places: Array) -> Array:
@@ -112,18 +139,9 @@ class _Batch(NamedTuple):
 def propagators(loop: Loop, edges: Array) -> Array:
     """The derivative of the flow over each interval, from the sizes at its start to its end's."""
     steps = np.concatenate([batch.stages[:, -1] for batch in _batches(loop, edges)])
-    states = loop.states(edges)
-    sizes = loop.sizes(states)
+    sizes = loop.sizes(loop.states(edges))
     if loop.model.switch_count:
-        values = switches_at(loop.model, states, states)[0][:, : loop.model.switch_count]
-        crossed = (values[:-1] < 0) != (values[1:] < 0)
-        for k in np.flatnonzero(crossed.any(axis=1)):
-            switch = int(np.argmax(crossed[k]))
-            at_start = abs(values[k, switch]) < abs(values[k + 1, switch])
-            jump = _saltation(
-                loop.model, states[k + 1 - at_start], sizes[k], switch, values[k, switch] < 0
-            )
-            steps[k] = steps[k] @ jump if at_start else jump @ steps[k]
+        _add_saltations(loop, edges, steps)
     for event in loop.events:
         first, after = np.searchsorted(edges, event[:2])
         steps[first:after] = np.eye(len(loop.scale))
@@ -131,15 +149,25 @@ def propagators(loop: Loop, edges: Array) -> Array:
     return steps * (sizes[:-1] / sizes[1:])[:, :, None]
 
 
-def _saltation(model: NativeField, state: Array, sizes: Array, switch: int, upwards: bool) -> Array:
-    """What a jump of the field does to tangents, at a `state` on the zero of a switch."""
-    values, slopes = switches_at(model, state, np.diag(sizes))
-    normal = slopes[:, switch]
-    length = float(np.linalg.norm(normal))
-    sides = np.array([[-1.0], [1.0]]) * (SIDE_STEP if upwards else -SIDE_STEP)
-    offsets = (sides - values[0, switch] / length) * normal / length
-    before, after = linearise(model, state + offsets * sizes)[0] / sizes
-    return np.eye(len(state)) + np.outer(after - before, normal) / (normal @ before)
+def _add_saltations(loop: Loop, edges: Array, steps: Array) -> None:
+    """Mend the steps across and beside a switch g, where the field may jump or be infinitely steep.
+
+    What a step Φ misses there is a multiple of ∇g in each row, and Φ F₋ = F₊ fixes the multiples.
+    """
+    states, count = loop.states(edges), loop.model.switch_count
+    rates, sizes = linearise(loop.model, states)[0], loop.sizes(states)
+    values, speeds = switches_at(loop.model, states, rates * abs(loop.period))
+    values, speeds = values[:, :count], speeds[:-1, :count]
+    with np.errstate(all="ignore"):
+        distances = np.maximum(np.abs(values[:-1]), np.abs(values[1:])) / np.abs(speeds)
+    distances[(np.diff(np.sign(values), axis=0) != 0) & (speeds != 0)] = 0.0
+    distances = np.nan_to_num(distances, nan=np.inf)
+    for k in np.flatnonzero(distances.min(axis=1) < NEAR_SWITCH):
+        normal = switches_at(loop.model, states[k], np.diag(sizes[k]))[1][
+            :, np.argmin(distances[k])
+        ]
+        before, after = rates[k : k + 2] / sizes[k]
+        steps[k] += np.outer(after - steps[k] @ before, normal) / (normal @ before)
 
 
 def product(matrices: Array) -> Array:
@@ -185,9 +213,7 @@ def _batches(loop: Loop, edges: Array) -> Iterator[_Batch]:
     identities = np.tile(np.eye(size), (STAGES, 1))
     for first in range(0, len(edges) - 1, count):
         ends = edges[first : first + count + 1]
-        places = ends[:-1, None] + np.diff(ends)[:, None] * NODES
-        states = loop.states(np.minimum(places, 1 - 1e-16))
-        steps = np.diff(ends) * loop.period
+        states, steps = loop.states.within(ends, NODES), loop.times_between(ends)
         sizes = loop.sizes(loop.states(ends[:-1]))[:, None]
         scaled = loop.jacobians(states, sizes) * steps[:, None, None, None]
         blocks = MATRIX[:, None, :, None] * scaled.transpose(0, 2, 1, 3)[:, None]

@@ -23,7 +23,7 @@ BEHAVIOURS = {
     "quasiperiodic": "is quasi-periodic",
     "unbounded": "grows without bound",
     "neutral": "repeats, but on no attracting cycle",
-    "nonsmooth": "slides along or grazes a jump",
+    "nonsmooth": "is not smooth enough to have a phase",
     "undefined": "blows up or is undefined",
     "sensitive": "is too sensitive to rounding errors",
     "refused": "cannot be used",

@@ -157,3 +157,23 @@ def test_any_bytes(data):
     with contextlib.suppress(ModelError):
         text = decode_model_text(data)
     assert_model_or_located_error(text)
+
+
+@pytest.mark.parametrize(
+    "rate, advised",
+    [
+        ("cell*(if(mod(t,24)<12)then(1.2)else(1)-x)/cell", False),
+        ("k*(1+0.5*heav(sin(t/cell)))-x", False),
+        ("amp*(2+sin(t))-x", False),
+        ("cell*(1+amp*(1+cos(t/7)))-k*x", True),
+        ("k+amp*(1+tanh(t-12))/cell-x", True),
+    ],
+)
+def test_a_parameter_is_offered_only_if_0_leaves_the_model_as_it_is_at_some_time(rate, advised):
+    text = f"par cell=2, k=3, amp=0.5\nx'={rate}"
+    with pytest.raises(ModelError) as refusal:
+        parse_model(text)
+    assert ("Set “amp” to 0" in str(refusal.value)) == advised
+    assert "“cell”" not in str(refusal.value) and "“k”" not in str(refusal.value)
+    if advised:
+        assert parse_model(text, {"amp": 0}).variables == ("x",)

@@ -78,3 +78,48 @@ def test_sums_clocks_and_counters_are_set_aside():
     assert wrap(curve.at[0].theta_new) == pytest.approx(math.atan2(1, 0.5) / math.tau, abs=1e-7)
     with pytest.raises(rc.InputError, match="feeds nothing back"):
         rc.ptc(cycle, "s", 0.5)
+
+
+CLOCK = "x'=1-4*x+x^2*y{}\ny'=3*x-x^2*y\ninit x=1, y=1, m=1\n"
+
+
+@pytest.mark.parametrize(
+    "growth",
+    ["m'=0.02*x*m", "m'=1e-7*m", "m'=x*m^0.6", "m'=x+m/100", "m'=x-0.1*m/(1+m)", "m'=m/9\ns'=m-s"],
+)
+def test_a_mass_that_only_grows_is_left_out(growth):
+    cycle = rc.find_cycle(rc.parse_model(CLOCK.format("") + growth))
+    assert cycle.model.variables == ("x", "y")
+    assert cycle.period == pytest.approx(7.156919921, rel=1e-8)
+
+
+def test_a_growing_volume_that_cancels_is_left_out_also_during_a_pulse():
+    text = "par a=1\nx'=(m*(a-4*x+x^2*y)-x*0.02*m)/m\ny'=(m*(3*x-x^2*y)-y*0.02*m)/m\nm'=0.02*m"
+    plain = "par a=1\nx'=a-4.02*x+x^2*y\ny'=3*x-x^2*y-0.02*y"
+    cycles = [
+        rc.find_cycle(rc.parse_model(f"{one}\ninit x=1, y=1{more}"))
+        for one, more in [(text, ", m=1"), (plain, "")]
+    ]
+    found, expected = (rc.ptc(c, "a", 0.3, duration=1, at=[0.4]).at[0].theta_new for c in cycles)
+    assert found == pytest.approx(expected, abs=2e-6)
+
+
+def test_a_bounded_follower_stays_and_a_mass_that_acts_is_not_left_out():
+    follower = rc.find_cycle(rc.parse_model(CLOCK.format("") + "m'=x-m"))
+    assert follower.model.variables == ("x", "y", "m")
+    with pytest.raises(rc.NoCycleError, match="m grows without bound"):
+        rc.find_cycle(rc.parse_model(CLOCK.format("-0.01*x*m/(1+m)") + "m'=0.02*m"))
+
+
+def test_an_angle_that_a_parameter_cuts_off_stays_an_angle():
+    text = "par lux=0, w=2\nr'=r*(1-r)+lux*cos(psi)\npsi'=w*r-lux*sin(psi)/r\ninit r=0.5"
+    cycle = rc.find_cycle(rc.parse_model(text))
+    assert (cycle.model.variables, cycle.period) == (("r", "psi"), pytest.approx(np.pi))
+    faster = rc.ptc(cycle, "w", 1, duration=0.5, at=[0.2]).at[0].theta_new
+    assert faster == pytest.approx(0.2 + 0.5 / (2 * np.pi), abs=1e-6)
+    assert rc.ptc(cycle, "lux", 0.1, duration=0.5).winding == 1
+
+
+def test_the_clock_of_a_forcing_that_is_off_does_not_spoil_the_cycle():
+    text = "par amp=0\n" + CLOCK.format("+amp*sin(m)") + "m'=1"
+    assert rc.find_cycle(rc.parse_model(text)).model.variables == ("x", "y")

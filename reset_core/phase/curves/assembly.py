@@ -15,6 +15,10 @@ from reset_core.results.ledger import Done, Traced
 JOINT_ERROR = 1e-3  # in θ_new, where the slope may be in the hundreds
 SMALLEST_JUMP = 2.5e-6
 NO_JUMP = "neighbouring orbits differ however short the step, although their phases do not"
+STEEP_CORNER = (
+    " The orbits between run along a corner where the equations have an infinite slope, too "
+    "closely to be followed; the curve may be continuous there, and go beyond both values."
+)
 MISMATCH = "two stretches that should meet here do not; try a smaller tolerance"
 
 
@@ -56,9 +60,12 @@ def _chained(chain: list[Traced]) -> Traced:
 
 
 def described_jumps(
-    gaps: Sequence[Gap], branches: Sequence[Branch]
+    gaps: Sequence[Gap], branches: Sequence[Branch], is_continuous: bool
 ) -> tuple[list[Gap], list[Unresolved]]:
-    """The gaps, with the new phases beside each jump; and the stalls that proved to be no jump."""
+    """The gaps, with the new phases beside each jump; and the stalls that proved to be no jump.
+
+    If the field `is_continuous` and has no events, a jump is only a cliff that cannot be followed.
+    """
     starts, kept, stalls = [branch.x[0] for branch in branches], [], []
     for gap in gaps:
         if gap.reason == "jump":
@@ -68,7 +75,8 @@ def described_jumps(
             if abs((later - before + 0.5) % 1 - 0.5) < SMALLEST_JUMP:
                 stalls.append(Unresolved(gap.start, gap.end, NO_JUMP))
                 continue
-            gap = gap._replace(detail=f"The new phase jumps from {before:.6g} to {later:.6g}.")
+            detail = f"The new phase jumps from {before:.6g} to {later:.6g}."
+            gap = gap._replace(detail=detail + STEEP_CORNER * is_continuous)
         kept.append(gap)
     return kept, stalls
 

@@ -20,16 +20,24 @@ def extrema_of(trace: Traced, tolerance: float, winding: int | None) -> list[Ext
     faintest, branch = FAINTEST_TURN * tolerance, trace.branch
     found: list[Extremum] = []
     for turn in trace.turns:
-        if found and abs(found[-1].theta_new - turn.theta_new) < faintest:
+        if found and _prominence(found[-1], turn.theta_new) < faintest:
             found.pop()
         else:
             found.append(turn)
     if winding is None:
         ends = branch.theta_new[[0, -1]]
-        if found and abs(found[-1].theta_new - ends[1]) < faintest:
+        if found and _prominence(found[-1], ends[1]) < faintest:
             found.pop()
-        return found[1:] if found and abs(found[0].theta_new - ends[0]) < faintest else found
+        return found[1:] if found and _prominence(found[0], ends[0]) < faintest else found
     return _across_seam(found, branch, winding, faintest)
+
+
+def _prominence(extremum: Extremum, neighbour: float) -> float:
+    """How far a maximum lies above a neighbouring new phase, or a minimum below it.
+
+    It is negative for a corner that leads into a flat stretch, where the slope only falls to 0.
+    """
+    return (extremum.theta_new - neighbour) * (1 if extremum.kind == "max" else -1)
 
 
 def _across_seam(
@@ -42,7 +50,7 @@ def _across_seam(
         else:
             kind: Literal["max", "min"] = "min" if found[0].kind == "max" else "max"
             found.insert(0, Extremum(kind, float(branch.x[0]), float(branch.theta_new[0])))
-    if found and abs(found[-1].theta_new - winding - found[0].theta_new) < faintest:
+    if found and _prominence(found[-1], found[0].theta_new + winding) < faintest:
         return found[1:-1]
     return found
 

@@ -272,7 +272,8 @@ class CurveRun:
         gaps = sorted(gap for done in outcomes for gap in done.gaps)
         if self.sweep.abscissa == "theta_old" and 0 in self.cycle.gates.event_phases:
             gaps += seam_jump(branches)
-        gaps, false_jumps = described_jumps(gaps, branches)
+        is_continuous = not (self.cycle.model.jumps or self.cycle.model.has_events)
+        gaps, false_jumps = described_jumps(gaps, branches, is_continuous)
         stalls += [*false_jumps, *(stall for done in outcomes for stall in done.stalls)]
         waiting = self._waiting(outcomes[len(self.ledger.done) :])
         winding = None

@@ -56,5 +56,5 @@ def _folder() -> Path:
 
 def _key(model: Model) -> str:
     parts: list[object] = [solver_version(), model.text, dict(model.parameters), model.initial]
-    parts += [model.hold_time, model.without_noise]
+    parts += [model.hold_time, model.without_noise, model.variables]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]

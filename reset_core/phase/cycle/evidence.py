@@ -18,7 +18,13 @@ from reset_core.numerics.integrate import (
 )
 from reset_core.numerics.jumps import switches_at
 from reset_core.numerics.positivity import Mask
-from reset_core.phase.cycle.trajectory import DRIFTS_KEPT, WATCHED_PARTS, Trajectory, mean_drift
+from reset_core.phase.cycle.trajectory import (
+    DRIFTS_KEPT,
+    FIRST_STRETCH,
+    WATCHED_PARTS,
+    Trajectory,
+    mean_drift,
+)
 
 UNBOUNDED = 1e40  # times the largest initial value, or 1
 FAR_DRIFT = 1e9
@@ -30,6 +36,7 @@ SAME_VARIANCE = 2e-4  # of a variable's squared range
 TORUS_STRETCHES = 8
 CREEPING = 1e-6  # the motion at its last pace, over the whole time since the event before
 NO_FRICTION = 2e-3
+BESIDE_JUMP = 1e-6  # of the variables' sizes
 
 
 def runaway_variable(trajectory: Trajectory, outcome: Outcome, path: Array) -> int | None:
@@ -50,7 +57,11 @@ def runaway_variable(trajectory: Trajectory, outcome: Outcome, path: Array) -> i
     # The way to a singularity may take several stretches, of ever shorter times.
     earlier = before if times[-1] > 0.1 * trajectory.now.elapsed else np.maximum(start, 1.0)
     growth = np.abs(state) / np.maximum(earlier, 1e-300)
-    return int(np.argmax(growth)) if growth.max() > 1e4 else None
+    if not growth[variable := int(np.argmax(growth))] > 1e4:
+        return None
+    # A jump may only be too quick for the rounding of the time, so go on with the clock at 0.
+    later = states_of(trajectory.simulate(state, FIRST_STRETCH * 4)[1])[-1, variable]
+    return variable if abs(later) >= abs(state[variable]) else None
 
 
 def rests_on_threshold(trajectory: Trajectory, path: Array) -> Array | None:
@@ -68,6 +79,33 @@ def rests_on_threshold(trajectory: Trajectory, path: Array) -> Array | None:
             before, there = switches_at(native, np.array([state, rest.state]), state)[0]
             return rest.state if np.all(there[before < 0] <= 0) else None
     return None
+
+
+def slides(trajectory: Trajectory) -> bool:
+    """Whether the state is on a jump of the field, towards which both sides point."""
+    native, state, sizes = trajectory.native, trajectory.now.state, trajectory.sizes
+    if not native.switch_count:
+        return False
+    values, slopes = switches_at(native, state, np.diag(sizes))
+    for value, normal in zip(values[0, : native.switch_count], slopes.T, strict=False):
+        if abs(value) < BESIDE_JUMP * (length := np.linalg.norm(normal)) / 2:
+            sides = state + np.outer([-1, 1], BESIDE_JUMP * sizes * normal / length)
+            below, above = linearise(native, sides)[0] / sizes @ normal
+            if below >= 0 >= above:
+                return True
+    return False
+
+
+def passive_growth(trajectory: Trajectory, path: Array) -> int | None:
+    """A variable that keeps going one way with nothing to pull it back, and drives no rhythm."""
+    states, drifts = states_of(path), mean_drift(path) * (trajectory.periods == 0)
+    if not (outwards := drifts * states[-1] > 0).any():
+        return None
+    times = np.linspace(0, path[-1, TIME], 200)
+    jacobians = linearise(trajectory.native, states[np.searchsorted(path[:, TIME], times)])[1]
+    unopposed = np.nan_to_num(np.diagonal(jacobians, axis1=1, axis2=2)).mean(axis=0) > 0
+    growing = np.flatnonzero(outwards & unopposed).tolist()
+    return next((i for i in growing if trajectory.model.passive_group(i)), None)
 
 
 def far_from_start(trajectory: Trajectory) -> Mask:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import time
 from collections.abc import Generator
@@ -12,19 +13,19 @@ from typing import Any
 import numpy as np
 
 from reset_core.arrays import Array, ComplexArray
-from reset_core.errors import InputError, NoCycleError, UnsuitedError
+from reset_core.errors import Behaviour, InputError, NoCycleError, UnsuitedError
 from reset_core.models import Model
 from reset_core.numerics.angles import folded, periods_of
 from reset_core.numerics.flow import Flow, Gauge
 from reset_core.numerics.integrate import integrate, linearise, new_flow, new_path
 from reset_core.numerics.jumps import switches_at
 from reset_core.numerics.piecewise import DEGREE, Piecewise, fit, sample_places
-from reset_core.numerics.positivity import deep_floors, one_signed
+from reset_core.numerics.positivity import Mask, deep_floors, one_signed, root_floors
 from reset_core.numerics.variational import Loop, LoopEvent, scaled_loop
 from reset_core.phase.cycle.arrival import Gates, build_gates
 from reset_core.phase.cycle.gradient import Adjoint, solve_adjoint
 from reset_core.phase.cycle.origin import phase_origin
-from reset_core.phase.cycle.refusals import aside_notes, jump_message
+from reset_core.phase.cycle.refusals import aside_notes, inaccurate
 from reset_core.phase.cycle.settling import Settled, settle
 from reset_core.phase.cycle.totals import Totals, totals_of
 from reset_core.resets.directions import variable_index
@@ -46,6 +47,7 @@ class Cycle(export.Result):
     checks the accuracy, then the others by falling size. `notes` are for the user to read.
     No phase is more accurate than the cycle's own `error`. Its `model` has no variables that were
     set aside. `turning` has the period of each angle that goes round, and 0 for other variables.
+    `rooted` marks the variables that stay at 0 under a root. Z is infinite in them, and given as 0.
     """
 
     model: Model
@@ -61,6 +63,7 @@ class Cycle(export.Result):
     error: float = field(repr=False)
     turning: Array = field(repr=False)
     totals: Totals = field(repr=False)
+    rooted: Mask = field(repr=False)
 
     def state(self, theta: float | Array) -> Array:
         """γ(θ), with one more axis than `theta` for the variables."""
@@ -186,14 +189,32 @@ def find_cycle(model: Model, *, zero: str | None = None, effort: float = 1.0) ->
 
 def search_cycle(model: Model, zero: str | None, effort: float) -> Generator[float, None, Cycle]:
     """The same, yielding the part of the search's work that has been used."""
-    model = model.oscillator
-    wanted = 0 if zero is None else variable_index(model.variables, zero, model.set_aside)
+    whole, model = model, model.oscillator
+    if zero is not None:
+        variable_index([*model.variables, *model.idle_angles], zero, model.set_aside)
     if not 0 < effort <= LARGEST_EFFORT:
         raise InputError(f"The effort cannot be {effort:g}; give one up to {LARGEST_EFFORT}.")
-    _load_kernels(model)
-    began = time.perf_counter()
-    settled = yield from settle(model, float(effort))
-    return _analysed(model, settled, wanted, began)
+    tried: list[set[str]] = []
+    while True:
+        _load_kernels(model)
+        began = time.perf_counter()
+        try:
+            settled = yield from settle(model, float(effort))
+            wanted = 0 if zero is None else variable_index(model.variables, zero, model.set_aside)
+            return _analysed(model, settled, wanted, began)
+        except NoCycleError as refusal:
+            refusal.variables = model.variables
+            tried.append(set(model.variables))
+            if (names := _variables_to_try(model, refusal)) in tried:
+                raise
+            model = whole.restricted(names)
+
+
+def _variables_to_try(model: Model, refusal: NoCycleError) -> set[str]:
+    """Without a volume or mass that only grows; or with the angles that a parameter cut off."""
+    if refusal.growing:
+        return {*model.variables} - {*model.passive_group(model.variables.index(refusal.growing))}
+    return {*model.variables, *(model.idle_angles if refusal.behaviour == "rest" else ())}
 
 
 def _analysed(model: Model, settled: Settled, wanted: int, began: float) -> Cycle:
@@ -224,6 +245,13 @@ def _analysed(model: Model, settled: Settled, wanted: int, began: float) -> Cycl
             "variables, taken in order, are largest."
         )
     floor = deep_floors(loop.model, states, scale, _floors(states, adjoint, scale))
+    roots = root_floors(loop.model, states, scale, float(loop.period))
+    floor, rooted = np.minimum(floor, roots), np.isfinite(roots)
+    notes += [
+        f"{name} is 0 on the cycle, where the equations have an infinite slope in it. So the phase "
+        f"has no derivative by {name}: it has no infinitesimal PRC, and Z_{name} is written as 0."
+        for name in itertools.compress(model.variables, rooted)
+    ]
     centre = np.where(turning > 0, 0.0, states.min(axis=0) + extents / 2)
     gauge = Gauge(centre, scale, floor, float(loop.period))
     gates = build_gates(loop, adjoint, floor, origin, smooth=model.is_smooth_along(states))
@@ -242,6 +270,7 @@ def _analysed(model: Model, settled: Settled, wanted: int, began: float) -> Cycl
         error=max(closed.gap, min(closed.noise, 1e-9)) if closed.noise else LEAST_ERROR + hurry,
         turning=turning,
         totals=totals,
+        rooted=rooted,
     )
 
 
@@ -264,9 +293,12 @@ def _skipped_time(loop: Loop, event: LoopEvent) -> float:
 def _check_events(loop: Loop) -> None:
     """Where two thresholds are met at once, the phase has a corner on the cycle itself."""
     for event in loop.events:
-        values, slopes = switches_at(loop.model, loop.states(event.start), np.diag(loop.scale))
+        state = loop.states(event.start)
+        values, slopes = switches_at(loop.model, state, np.diag(loop.scale))
         values, normals = values[0, loop.model.switch_count :], slopes.T[loop.model.switch_count :]
-        met = normals[np.abs(values) < SAME_MOMENT * np.linalg.norm(normals, axis=1)]
+        # A condition that rests at 0, as that of a stopped timer does, is not about to fire.
+        rises = normals @ (linearise(loop.model, state)[0] / loop.scale) > 0
+        met = normals[rises & (np.abs(values) < SAME_MOMENT * np.linalg.norm(normals, axis=1))]
         if len(met) > 1 and np.linalg.matrix_rank(met / np.abs(met).max(axis=1)[:, None], 1e-6) > 1:
             mesh = loop.states.mesh[:-1]
             raise NoCycleError(
@@ -310,14 +342,5 @@ def _check_accuracy(model: Model, loop: Loop, error: float) -> list[str]:
         )
         return [corners] * model.piecewise + [digits] * bool(error > WARNED_ERROR)
     mesh = loop.states.mesh[:-1]
-    times, states = mesh * loop.period, loop.states(mesh)
-    if model.jumps:
-        raise NoCycleError(jump_message("only grazes it"), "nonsmooth", times, states)
-    raise NoCycleError(
-        "The motion nearly repeats, but rounding errors grow so much within one lap that not even "
-        "two digits of its multipliers and phases would hold. Move a parameter away from this "
-        "canard or slow passage through a bifurcation.",
-        "sensitive",
-        times,
-        states,
-    )
+    behaviour: Behaviour = "nonsmooth" if model.jumps else "sensitive"
+    raise NoCycleError(inaccurate(model), behaviour, mesh * loop.period, loop.states(mesh))

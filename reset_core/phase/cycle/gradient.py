@@ -45,6 +45,8 @@ class Adjoint(NamedTuple):
 def solve_adjoint(loop: Loop) -> Adjoint:
     """Z on the loop's mesh, refined wherever the variational equation needs more."""
     mesh, unresolved = _mesh_for_ringing(loop)
+    # No refinement resolves a jump. Without one, only the rounding of the mesh sets a limit.
+    shortest = 1e-9 if loop.model.switch_count or loop.events else 2e-15
     for remaining in range(MOST_REFINEMENTS, -1, -1):
         edges = np.append(sample_places(mesh)[:, :-1], 1.0)
         linear = linearise_loop(loop, edges)
@@ -54,7 +56,7 @@ def solve_adjoint(loop: Loop) -> Adjoint:
         if linear.off_level.any():
             coarse -= np.einsum("kij,kj->ki", loop.off_level(mesh[:-1]), coarse)
         rough = _differences(coarse, at_mesh[:-1]) > COARSE_ERROR
-        split = np.flatnonzero(rough & (np.diff(mesh) > 1e-9))
+        split = np.flatnonzero(rough & (np.diff(mesh) > shortest))
         if not (len(split) and remaining) or len(mesh) > MOST_INTERVALS:
             break
         mesh = np.insert(mesh, split + 1, (mesh[split] + mesh[split + 1]) / 2)

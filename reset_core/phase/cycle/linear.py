@@ -33,9 +33,9 @@ def infinitesimal_prc(cycle: Cycle, direction: Direction | None = None) -> Infin
     responses = np.abs(values).max(axis=0) * cycle.scales
     values[:, responses < ROUNDING * responses.max()] = 0.0
     units = [f"turns per {model.info.units.get(name) or f'unit of {name}'}" for name in names]
-    if (is_bound := np.abs(cycle.totals.normals).sum(axis=0) > 0).any():
+    if (is_bound := np.abs(cycle.totals.normals).sum(axis=0) > 0).any() or cycle.rooted.any():
         nearest = np.array([cycle.totals.nearest(axis) for axis in np.eye(len(names))])
-        shown = np.flatnonzero(nearest.any(axis=1))
+        shown = np.flatnonzero(nearest.any(axis=1) & ~nearest[:, cycle.rooted].any(axis=1))
         names, values = [names[i] for i in shown], values @ nearest[shown].T
         units = [units[i] + ", with the totals kept" * int(is_bound[i]) for i in shown]
     request = {**cycle.request, "direction": None}
@@ -53,6 +53,11 @@ def infinitesimal_prc(cycle: Cycle, direction: Direction | None = None) -> Infin
 
 def _response(cycle: Cycle, stimulus: Stimulus) -> tuple[Array, str]:
     cycle.check_kept(stimulus)
+    if np.any(cycle.rooted * stimulus.direction):
+        raise InputError(
+            "There is no linear theory for this direction: it moves a variable that stays at 0 "
+            "under a root, where the slope is infinite. Compute a PTC instead."
+        )
     if stimulus.parameter is None:
         return cycle.adjoint(cycle.phases) @ stimulus.direction, "turns per unit of amplitude"
     response = _parameter_response(cycle, stimulus, cycle.phases)
@@ -70,6 +75,7 @@ def _response(cycle: Cycle, stimulus: Stimulus) -> tuple[Array, str]:
 def _parameter_response(cycle: Cycle, stimulus: Stimulus, phases: Array) -> Array:
     assert stimulus.parameter is not None
     slopes = cycle.model.field_by(stimulus.parameter, cycle.state(phases))
+    slopes[..., cycle.rooted] = np.where(slopes[..., cycle.rooted] == 0, 0.0, np.nan)
     with np.errstate(invalid="ignore"):
         return stimulus.parameter_sign * np.sum(cycle.adjoint(phases) * slopes, axis=-1)
 
@@ -88,6 +94,8 @@ def linear_shift(cycle: Cycle, sweep: Sweep, x: Array) -> Array:
     """
     stimulus, phases = sweep.base, old_phases(cycle, sweep, x)
     response, pushes = cycle.gradient, sweep.pushes(x)
+    if not stimulus.parameter and np.any(pushes[..., cycle.rooted]):
+        return np.full(len(x), math.nan)
     if stimulus.parameter:
         mesh, origin = response.mesh, response.origin
         values = _parameter_response(cycle, stimulus, sample_places(mesh) - origin)

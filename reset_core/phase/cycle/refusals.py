@@ -13,6 +13,9 @@ from reset_core.numerics.positivity import DEEPEST_VALUE
 from reset_core.phase.cycle.trajectory import Trajectory
 
 SHOWN_DIGITS = 5
+SMOOTHING = (
+    "Replace each jump with a steep smooth function, such as 1/(1+exp(-u/0.001)) for heav(u)."
+)
 SEARCH_ADVICE = ", with the help of Find oscillations on the page or of phase-reset scan"
 
 
@@ -40,15 +43,6 @@ def aside_notes(model: Model) -> list[str]:
     ]
 
 
-def jump_message(trouble: str) -> str:
-    """Why a discontinuous field is refused."""
-    return (
-        "The equations have a jump (heav, sign, if, mod or flr of a variable) and the motion "
-        f"{trouble}, so phases cannot be computed accurately. Replace the jump with a steep "
-        "smooth function, such as 1/(1+exp(-u/0.001)) for heav(u)."
-    )
-
-
 def undefined_at_start(trajectory: Trajectory) -> NoCycleError:
     start = describe(trajectory.model, trajectory.now.state)
     return _refusal(
@@ -59,17 +53,35 @@ def undefined_at_start(trajectory: Trajectory) -> NoCycleError:
     )
 
 
+def sliding(trajectory: Trajectory) -> NoCycleError:
+    place = describe(trajectory.model, trajectory.now.state, 1e-3 * trajectory.sizes)
+    return _refusal(
+        trajectory,
+        "nonsmooth",
+        "The equations have a jump (heav, sign, if, mod or flr of a variable) and the motion "
+        f"slides along it near {place}, so phases cannot be computed accurately. {SMOOTHING}",
+    )
+
+
 def stuck(trajectory: Trajectory) -> NoCycleError:
     model, now = trajectory.model, trajectory.now
     place = describe(model, now.state, 1e-3 * trajectory.sizes)
-    if model.jumps:
-        return _refusal(trajectory, "nonsmooth", jump_message(f"slides along it near {place}"))
     when = "" if now.nudges or now.steps > 100_000 else f", at time {now.elapsed:.4g}"
     return _refusal(
         trajectory,
         "undefined",
-        f"The solution cannot go on from near {place}{when}: it blows up, or the equations are "
-        "undefined beyond there. Check the equations, or start from another state.",
+        f"The solution cannot go on from near {place}{when}: the integrator's steps shrink to "
+        "nothing there. Check that the equations are finite and defined around that state, or "
+        "start from another.",
+    )
+
+
+def inaccurate(model: Model) -> str:
+    """For a closed orbit that fails its accuracy checks. They do not show why."""
+    advice = SMOOTHING if model.jumps else "Try a slightly different value of a parameter."
+    return (
+        "The motion nearly repeats, but repeated computations of its Floquet multipliers and "
+        f"phases do not agree even to two digits, so none are given. {advice}"
     )
 
 
@@ -85,13 +97,15 @@ def endless(trajectory: Trajectory) -> NoCycleError:
 
 
 def unbounded(trajectory: Trajectory, variable: int) -> NoCycleError:
-    return _refusal(
+    name = trajectory.model.variables[variable]
+    refusal = _refusal(
         trajectory,
         "unbounded",
-        f"The variable {trajectory.model.variables[variable]} grows without bound, so there is no "
-        "cycle. Check the signs and the initial state; if it is an angle, say so with "
-        f"“@ fold={trajectory.model.variables[variable]}, tor_per=…”.",
+        f"The variable {name} grows without bound, so there is no cycle. Check the signs and the "
+        f"initial state; if it is an angle, say so with “@ fold={name}, tor_per=…”.",
     )
+    refusal.growing = name
+    return refusal
 
 
 def at_rest(trajectory: Trajectory, equilibrium: Array | None) -> NoCycleError:

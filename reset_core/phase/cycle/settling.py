@@ -26,7 +26,7 @@ from reset_core.numerics.integrate import (
     states_of,
 )
 from reset_core.numerics.periodic import ClosedOrbit, Return, close_orbit, close_returns
-from reset_core.numerics.positivity import vanishing_together
+from reset_core.numerics.positivity import Mask, vanishing_together
 from reset_core.phase.cycle import checkpoints, evidence, refusals
 from reset_core.phase.cycle.totals import is_oscillator
 from reset_core.phase.cycle.trajectory import FIRST_STRETCH, Trajectory, first_progress
@@ -115,7 +115,7 @@ class _Search:
         if (variable := evidence.runaway_variable(trajectory, outcome, path)) is not None:
             raise refusals.unbounded(trajectory, variable)
         if outcome == Outcome.STUCK:
-            raise refusals.stuck(trajectory)
+            raise (refusals.sliding if evidence.slides(trajectory) else refusals.stuck)(trajectory)
         if (variable := evidence.drifting_variable(trajectory, only_if_far=True)) is not None:
             raise refusals.unbounded(trajectory, variable)
         if self._rests(path, outcome) or outcome != Outcome.PATH_FULL:
@@ -213,6 +213,9 @@ class _Search:
     def _close(self, guess: Return, path: Array, reach: float) -> ClosedOrbit | None:
         flow, start = self._lap_flow(guess, path, CYCLE_TOLERANCE)
         orbit = close_orbit(flow, start, reach)
+        if orbit is not None and (dying := self._dying(orbit)).any():
+            state = np.where(dying, 0.0, orbit.loop.states(0.0))
+            orbit = close_orbit(flow, start._replace(state=state), reach) or orbit
         is_noisy = flow.clock.rows >= (start.most_rows or 0) - 1  # the steps collapsed
         self.trajectory.charge(flow, linearised=not is_noisy)
         if orbit is None and is_noisy and guess.is_exact:
@@ -221,6 +224,12 @@ class _Search:
             orbit = orbit and orbit._replace(noise=max(orbit.noise, 100 * LOOSER_TOLERANCE))
             self.trajectory.charge(flow, linearised=True)
         return orbit
+
+    def _dying(self, orbit: ClosedOrbit) -> Mask:
+        """The variables that Newton's method has left at a rounding error instead of at 0."""
+        first, last = np.abs(orbit.loop.states(np.array([0.0, 1 - 1e-15])))
+        is_faint = first < EXTINCT * self.now.natural
+        return self.trajectory.keeps_sign & is_faint & (last < 0.99 * first)
 
     def _keep_to_level(self, orbit: ClosedOrbit, guess: Return) -> None:
         """Further multipliers at 1 show hidden totals, on whose level the cycle may attract."""
@@ -296,6 +305,8 @@ class _Search:
         variable = evidence.drifting_variable(trajectory, only_if_far=False)
         if variable is not None and is_due:
             raise refusals.unbounded(trajectory, variable)
+        if (variable := evidence.passive_growth(trajectory, path)) is not None:
+            raise refusals.unbounded(trajectory, variable)  # the caller goes on without it
         trajectory.start_watching()
         if LEFT_SUBSPACE not in now.notes and evidence.is_in_subspace(path):
             drifts = now.drifts

@@ -9,7 +9,7 @@ import numpy as np
 from reset_core.arrays import Array
 from reset_core.models import Model
 from reset_core.numerics.angles import folded, periods_of
-from reset_core.numerics.flow import Flow, Gauge
+from reset_core.numerics.flow import FOREVER, Flow, Gauge
 from reset_core.numerics.integrate import (
     LOG_GAIN,
     STATE,
@@ -27,7 +27,6 @@ from reset_core.numerics.positivity import DEEPEST_VALUE, Mask, deep_floors
 TOLERANCE = 1e-9
 LEVEL_TOLERANCE = 1e-13  # since the integrator's errors add up in a hidden total
 FIRST_STRETCH, LONGEST_STRETCH = 250, 128_000  # in steps
-FOREVER = 1e30
 SHOWN_ROWS = 4000
 DRIFTS_KEPT = 5
 WATCHED_PARTS = 8
@@ -226,7 +225,7 @@ class Trajectory:
         """How far the others could move each variable: the scale of one that stays at 0."""
         sample = path[:: max(1, len(path) // 40)]
         # Where a variable is tiny, a slope says nothing of a change by its whole range.
-        local = np.where(self.keeps_sign, np.minimum(extents, np.abs(states_of(sample))), extents)
+        local = np.minimum(extents, np.abs(states_of(sample)))
         with np.errstate(all="ignore"):
             jacobians = np.abs(linearise(self.native, states_of(sample))[1])
             pace = np.nan_to_num(np.abs(rates_of(sample)) / extents, posinf=0).max(axis=1)

@@ -16,6 +16,7 @@ import numpy as np
 
 from reset_core.numerics.compiling import Record
 from reset_core.numerics.integrate import STATE, TIME, states_of
+from reset_core.numerics.jumps import switches_at
 from reset_core.numerics.periodic import close_returns
 from reset_core.phase.curves.shooting.leaps import FIRST_FOLDS
 from reset_core.phase.curves.shooting.march import (
@@ -26,7 +27,7 @@ from reset_core.phase.curves.shooting.march import (
     march,
     new_batch,
 )
-from reset_core.phase.curves.shooting.shot import MOST_NODES, Move, new_shooter
+from reset_core.phase.curves.shooting.shot import LAST_NODE_MOVE, MOST_NODES, Move, new_shooter
 from reset_core.phase.curves.tracing import (
     AUDIT_SHARE,
     LONGEST_STEP,
@@ -61,6 +62,10 @@ class _Inaccurate(Exception):
 
 class _Endless(Stalled):
     """No accuracy would bring this cliff to an end."""
+
+
+class _Grazing(_Endless, Jumped):
+    """The cliff's orbits run along a switch, nearer than a node could be moved."""
 
 
 class ShootingTracer:
@@ -183,7 +188,21 @@ class ShootingTracer:
             self._audit(control.current, False)
         if current.nodes == MOST_NODES or self._circles_for_ever(control.current):
             return samples, _Endless("the orbit lingers without end", at_edge=True)
+        if self._runs_along_switch(control.current):
+            return samples, _Grazing("the orbit grazes a switch", at_edge=True)
         return samples, None
+
+    def _runs_along_switch(self, slot: int) -> bool:
+        """Whether the last two settled nodes of an orbit are both beside one switch."""
+        shot, model = self.shots[slot], self.shooter.flow.model
+        if shot.frozen < 2 or not model.switch_count:
+            return False
+        rows = self.shooter.node_rows[slot, shot.frozen - 2 : shot.frozen]
+        is_beside = np.arange(model.switch_count + model.event_count) < model.switch_count
+        for state in states_of(self.shooter.paths[slot, rows]):
+            values, slopes = switches_at(model, state, np.diag(self.cycle.scales))
+            is_beside &= np.abs(values[0]) < math.exp(LAST_NODE_MOVE) * np.abs(slopes).max(axis=0)
+        return bool(is_beside.any())
 
     def _circles_for_ever(self, slot: int) -> bool:
         """Whether the settled part of an orbit has come to repeat itself, on an unstable cycle.
