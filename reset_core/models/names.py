@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import graphlib
+import itertools
 from collections.abc import Iterable, Iterator
 
 from reset_core.errors import ModelError
 from reset_core.models.document import Definition, Document, Value
 from reset_core.models.formulas import SUM_INDEX, Term, all_terms
 from reset_core.models.operations import FUNCTIONS
-from reset_core.models.source import Span, quote, suggest
+from reset_core.models.source import ModelWarning, Span, quote, suggest
 
 RANDOM_FUNCTIONS = {"ran": 1, "normal": 2, "poisson": 1}  # with their numbers of arguments
 _DELAY = "Delay equations (delay) are not supported; use a chain of intermediate variables."
@@ -42,6 +43,7 @@ def check_names(document: Document) -> None:
             _check_target(document, target.name)
     for definition in sorted([*formulas, *document.auxiliaries], key=lambda d: d.name.place):
         check_definition(document, definition)
+        _warn_of_nested_sums(document, definition)
     variables = [equation.name.text for equation in document.equations.values()]
     for key, entry in document.initial.items():
         if key not in document.equations:
@@ -153,10 +155,38 @@ def _warn_of_early_use(document: Document) -> None:
     for table in (document.fixed, document.derived):
         positions = {key: position for position, key in enumerate(table)}
         for key, definition in table.items():
-            for term in _references(definition):
+            for term in _through_functions(document, _references(definition)):
                 if term.kind == "name" and positions.get(term.key, -1) > positions[key]:
                     cause = (
                         f"{quote(term.text)} is used before its line. XPP would take its stale "
                         "value from the evaluation before; here the current one is used."
                     )
                     document.warnings.append(definition.name.warning(cause))
+
+
+def _through_functions(document: Document, terms: Iterable[Term]) -> Iterator[Term]:
+    """The terms, and those of the functions that they call, but for their arguments."""
+    waiting, seen = list(terms), set[str]()
+    while waiting:
+        yield (term := waiting.pop())
+        if term.kind == "call" and term.key in document.functions and term.key not in seen:
+            seen.add(term.key)
+            waiting += _references(document.functions[term.key])
+
+
+def _warn_of_nested_sums(document: Document, definition: Definition) -> None:
+    """XPP has one index for all sums, so an inner sum leaves its last value in it."""
+
+    def runs_sum(term: Term) -> bool:
+        called = (one.key for one in _through_functions(document, [term]) if one.kind == "call")
+        bodies = [document.functions[key].formula for key in called if key in document.functions]
+        return any(one.kind == "sum" for body in [(term,), *bodies] for one in body)
+
+    for outer in (term for term in all_terms(definition.formula) if term.kind == "sum"):
+        later = itertools.dropwhile(lambda term: not runs_sum(term), outer.body)
+        if index := next((term for term in later if term.key == SUM_INDEX), None):
+            cause = (
+                "After an inner sum, XPP takes i' for the last index of that sum; here it is the "
+                "outer one. Put i' before the inner sum to make the two agree."
+            )
+            document.warnings.append(ModelWarning(*index.place, cause))

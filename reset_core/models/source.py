@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
-from reset_core.decoding import decode_text
+from reset_core.decoding import decode_text, packing_of
 from reset_core.errors import ModelError
 from reset_core.models.limits import MAX_FILE_SIZE, MAX_MARKUP_SIZE
 
@@ -122,14 +122,19 @@ def is_markup(text: str) -> bool:
 
 
 def decode_model_text(data: bytes) -> str:
-    """The text of a file saved as UTF-8, UTF-16, UTF-32, Windows-1252 or Latin-1."""
+    """The text of a model's file, in any encoding that `decode_text` reads."""
+    if packing := packing_of(data):
+        such_as = ", as COMBINE archives (.omex) and Word documents are" * (packing == "zip")
+        raise ModelError(
+            f"This is not a text file: it is packed with {packing}{such_as}. Unpack it, and open "
+            "the model's .xml, .cellml or .ode file."
+        )
     text = decode_text(data[: 4 * MAX_MARKUP_SIZE + 4])
     if len(data) > 4 * MAX_FILE_SIZE and not (text and is_markup(text)):
         raise _too_long()
     if text is None:
         raise ModelError(
-            "This is not a text file. Save the model as plain text, in .ode format, SBML or "
-            "CellML; unpack an archive first."
+            "This is not a text file. Save the model as plain text, in .ode format, SBML or CellML."
         )
     return text
 

@@ -7,10 +7,12 @@ refused here.
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+from reset_core.decoding import is_web_page
 from reset_core.errors import ModelError
 from reset_core.models.limits import MAX_ARRAY_SIZE, MAX_MARKUP_DEPTH, MAX_MARKUP_SIZE
 from reset_core.models.source import quote
@@ -22,31 +24,41 @@ _PORTS = ("listOfPorts", "port")  # of the comp package; they only name parts fo
 
 
 class Markup(NamedTuple):
-    """`text` is for the libraries, and `root` for the labels that they do not read."""
+    """`text` is for the libraries, and `root` for what they do not read."""
 
     format: Literal["SBML", "CellML"]
     text: str
     root: ElementTree.Element
+    lines: Mapping[ElementTree.Element, int]
+
+    def fault(self, element: ElementTree.Element, cause: str) -> ModelError:
+        return ModelError(cause, self.lines[element], 1)
 
 
 def checked(text: str) -> Markup:
+    if is_web_page(text):
+        raise ModelError(
+            "This is a web page (HTML), not a model. Download the model's own file, with the "
+            "page's link named Download or Raw."
+        )
     if len(text) > MAX_MARKUP_SIZE:
         raise ModelError(
             f"The file is over the limit of {MAX_MARKUP_SIZE:,} characters; remove its annotations."
         )
     text = declared_as_utf8(text)
-    _check_shape(text)
+    starts = _check_shape(text)
     root = ElementTree.fromstring(text)
+    lines = dict(zip(root.iter(), starts, strict=True))
     for element in root.iter():
         if element.tag in (f"{_MATHML}apply", f"{_MATHML}piecewise"):
             _check_operands(element)
     space, name = split_tag(root.tag)
     if name == "sbml":
         _check_packages(root)
-        return Markup("SBML", text, root)
+        return Markup("SBML", text, root, lines)
     if name == "model" and "cellml.org/cellml/" in space:
         _check_imports(root, space)
-        return Markup("CellML", text, root)
+        return Markup("CellML", text, root, lines)
     raise ModelError(
         f"This XML file holds {quote(name)}, which is neither SBML nor CellML. Export the model in "
         "one of those formats, or write it as an .ode file."
@@ -65,9 +77,9 @@ def split_tag(tag: str) -> tuple[str, str]:
     return space, name
 
 
-def _check_shape(text: str) -> None:
-    """Stops at the first fault, before any entity is expanded."""
-    parser, depth = expat.ParserCreate(namespace_separator=" "), 0
+def _check_shape(text: str) -> list[int]:
+    """The line of each element. Stops at the first fault, before any entity is expanded."""
+    parser, depth, lines = expat.ParserCreate(namespace_separator=" "), 0, []
 
     def refusal(cause: str) -> ModelError:
         return ModelError(cause, parser.CurrentLineNumber, 1)
@@ -81,6 +93,8 @@ def _check_shape(text: str) -> None:
     def move(step: int) -> None:
         nonlocal depth
         depth += step
+        if step > 0:
+            lines.append(parser.CurrentLineNumber)
         if depth > MAX_MARKUP_DEPTH:
             raise refusal(
                 f"The file is nested over the limit of {MAX_MARKUP_DEPTH} levels; give the parts "
@@ -97,6 +111,7 @@ def _check_shape(text: str) -> None:
         raise ModelError(
             f"{cause} Download the file again, or mend this place.", error.lineno, error.offset + 1
         ) from None
+    return lines
 
 
 def _check_operands(element: ElementTree.Element) -> None:
