@@ -1,7 +1,7 @@
-"""CellML, read, validated and analysed by libCellML, as a flat model.
+"""CellML, validated and analysed by libCellML, as a flat model.
 
-Connected variables are one quantity. The analyser converts units across connections in the
-equations; initial values are converted here.
+Connected variables are one quantity, in the units of the one that the analyser picks. Each of the
+others is that quantity times a factor.
 """
 
 from __future__ import annotations
@@ -14,8 +14,10 @@ import libcellml
 from reset_core.errors import ModelError, shortened
 from reset_core.models.exchange import prose
 from reset_core.models.exchange.cellml_labels import add_labels
+from reset_core.models.exchange.cellml_model import CellmlModel, Place, place_of
 from reset_core.models.exchange.expressions import (
     TIME,
+    UNDEFINED,
     Expression,
     from_mathml,
     named,
@@ -29,114 +31,108 @@ from reset_core.models.source import quote
 LONGEST_FINDING = 400
 _MATHML_NAMES = {"e": "exponentiale", "inf": "infinity", "nan": "notanumber"}
 _WRAPPERS = ("degree", "logbase", "piece", "otherwise")
-_UNSUPPORTED = {
-    "reset": "CellML's resets are not supported; remove them, and add each to the model's .ode "
-    "text as an event (global).",
-    "reaction": "CellML's reaction elements are not supported; write the rates as equations.",
-}
-_CHILDLESS = "as a parent component_ref but it does not have any children"
 _ALGEBRAIC = "Algebraic equations are not supported; solve {} for its unknown by hand."
 
 
 def read_cellml(markup: Markup) -> FlatModel:
-    for element, cause in _UNSUPPORTED.items():
-        if prose.children(markup.root, "component", element):
-            raise ModelError(cause)
-    if any(
-        unit.get("offset", "").strip("0.+- ") for unit in prose.descendants(markup.root, "unit")
-    ):
-        raise ModelError("Units with an offset are not supported; add the offset in the equations.")
-    parser = libcellml.Parser(False)  # not strict, so that it takes CellML 1.0 and 1.1
-    model = parser.parseModel(markup.text)
-    _raise_first_fault(parser)
-    _mend_habits(model, markup)
-    _drop_unused_variables(model, markup)
+    source = CellmlModel(markup)
+    _drop_idle_values(source)
+    _drop_unused_variables(source)
     analyser = libcellml.Analyser()
-    analyser.analyseModel(model)
-    _raise_first_fault(analyser)
+    analyser.analyseModel(source.model)
+    if analyser.errorCount():
+        raise _refusal(source, analyser.error(0))
     version = split_tag(markup.root.tag)[0].rpartition("/")[2].rstrip("#")
-    reader = _Reader(analyser.analyserModel(), FlatModel(f"CellML {version}"))
+    reader = _Reader(analyser.analyserModel(), source, FlatModel(f"CellML {version}"))
     flat = reader.read()
-    add_labels(flat, model, markup.root, reader.variables, reader.analysed.voi())
+    add_labels(flat, source, reader.places, reader.time)
     return flat
 
 
-def _raise_first_fault(logger: Any) -> None:
-    for error in map(logger.error, range(logger.errorCount())):
-        if _CHILDLESS not in error.description():
-            finding = shortened(error.description(), LONGEST_FINDING)
-            raise ModelError(f"This CellML cannot be simulated. {finding} Mend this in the file.")
+def _refusal(source: CellmlModel, error: Any) -> ModelError:
+    finding, variable = shortened(error.description(), LONGEST_FINDING), error.item().variable()
+    component = variable.parent() if variable else error.item().component()
+    component = component or _with_faulty_mathematics(source)
+    if component is None:
+        return ModelError(f"This CellML cannot be simulated. {finding} Mend this in the file.")
+    return source.markup.fault(
+        source.elements[component.name()],
+        f"The component {quote(component.name())} cannot be simulated. {finding} Mend this in the "
+        "file.",
+    )
 
 
-def _mend_habits(model: Any, markup: Markup) -> None:
-    """What older tools allow and libCellML does not, where the meaning is plain."""
-    annotator = libcellml.Annotator()
-    annotator.setModel(model)
-    annotator.clearAllIds()
-    if not model.hasUnits("celsius"):  # as a base unit, it is never taken for kelvin
-        model.addUnits(libcellml.Units("celsius"))
-        model.linkUnits()
-    model.fixVariableInterfaces()
-    for element in prose.children(markup.root, "component"):
-        component = model.component(element.get("name", ""))
+def _with_faulty_mathematics(source: CellmlModel) -> Any:
+    """libCellML does not always say where a fault is, so each component is validated alone."""
+    for name in source.elements:
+        alone, validator = libcellml.Model("alone"), libcellml.Validator()
+        alone.addComponent(source.model.component(name).clone())
+        validator.validateModel(alone)
+        if validator.errorCount():
+            return source.model.component(name)
+    return None
+
+
+def _drop_idle_values(source: CellmlModel) -> None:
+    """Older tools allow an initial value for the time, and for what an equation gives."""
+    for element in source.elements.values():
         equations = prose.children(element, "math", "apply")
         defined = [
             one[1] for one in equations if len(one) == 3 and split_tag(one[1].tag)[1] == "ci"
         ]
-        times = prose.children(element, "math", "apply", "apply", "bvar", "ci")
+        times = [
+            name for one in prose.descendants(element, "bvar") for name in prose.children(one, "ci")
+        ]
         for name in (*defined, *times):
-            variable = component and component.variable((name.text or "").strip())
+            variable = source.variable(element, name.text)
             for one in _connected(variable) if variable else ():
-                one.removeInitialValue()  # of the time, or of what an equation gives
+                one.removeInitialValue()
 
 
-def _drop_unused_variables(model: Any, markup: Markup) -> None:
+def _drop_unused_variables(source: CellmlModel) -> None:
     """Published files declare some that nothing sets or reads, which the analyser refuses."""
     read = {
-        (component.get("name"), (name.text or "").strip())
-        for component in prose.children(markup.root, "component")
-        for name in prose.descendants(component, "ci")
+        place_of(variable)
+        for element in source.elements.values()
+        for name in prose.descendants(element, "ci")
+        if (variable := source.variable(element, name.text))
     }
-    for component in _components(model):
+    for component in map(source.model.component, source.elements):
         for variable in [component.variable(i) for i in range(component.variableCount())]:
             connected = _connected(variable)
-            if not any(one.initialValue() or _place(one) in read for one in connected):
+            if not any(one.initialValue() or place_of(one) in read for one in connected):
                 variable.removeAllEquivalences()
                 component.removeVariable(variable.name())
-
-
-def _components(parent: Any) -> list[Any]:
-    own = [parent.component(i) for i in range(parent.componentCount())]
-    return [one for component in own for one in (component, *_components(component))]
-
-
-def _place(variable: Any) -> tuple[str, str]:
-    return variable.parent().name(), variable.name()
 
 
 def _connected(variable: Any) -> list[Any]:
     found, waiting = {}, [variable]
     while waiting:
-        if (place := _place(one := waiting.pop())) not in found:
+        if (place := place_of(one := waiting.pop())) not in found:
             found[place] = one
             waiting += map(one.equivalentVariable, range(one.equivalentVariableCount()))
     return list(found.values())
 
 
 class _Reader:
-    """`variables` holds libCellML's variable for each name of the flat model."""
+    """`places` holds the variable whose units each name of the flat model has.
 
-    def __init__(self, analysed: Any, flat: FlatModel) -> None:
-        self.analysed, self.flat = analysed, flat
-        self.variables: dict[str, Any] = {}
-        self.quantities: dict[tuple[str, str], Expression] = {}  # for every place
+    For every variable, `quantities` holds what it stands for, and `factors` what takes that to the
+    variable's own units.
+    """
+
+    def __init__(self, analysed: Any, source: CellmlModel, flat: FlatModel) -> None:
+        self.analysed, self.source, self.flat = analysed, source, flat
+        self.places: dict[str, Place] = {}
+        self.time: Place | None = None
+        self.quantities: dict[Place, Expression] = {}
+        self.factors: dict[Place, float] = {}
 
     def read(self) -> FlatModel:
         analysed = self.analysed
         if analysed.voi() is not None:
-            self.quantities = dict.fromkeys(
-                map(_place, _connected(analysed.voi().variable())), TIME
-            )
+            self.time = place_of(analysed.voi().variable())
+            self.identify(analysed.voi().variable(), TIME)
         states, constants = analysed.states(), analysed.constants()
         self.name(
             states, [*constants, *analysed.computedConstants(), *analysed.algebraicVariables()]
@@ -144,8 +140,8 @@ class _Reader:
         for equation in analysed.analyserEquations():
             self.equation(equation)
         for one in (*states, *constants):
-            self.flat.starts[self.quantities[_place(one.variable())].name] = self.start(one)
-        self.flat.rates = {n: self.flat.rates[n] for n in self.variables if n in self.flat.rates}
+            self.flat.starts[self.quantities[place_of(one.variable())].name] = self.start(one)
+        self.flat.rates = {n: self.flat.rates[n] for n in self.places if n in self.flat.rates}
         return self.flat
 
     def name(self, states: list[Any], others: list[Any]) -> None:
@@ -155,25 +151,33 @@ class _Reader:
         among_all = Counter(variable.name() for variable in variables)
         self.flat.taken = {name.lower() for name in among_all}
         for position, variable in enumerate(variables):
-            component, name = _place(variable)
+            component, name = place_of(variable)
             if (among_states if position < len(states) else among_all)[name] > 1:
                 name = self.flat.new_name(f"{component}_{name}")
-            self.variables[name] = variable
-            self.quantities |= dict.fromkeys(map(_place, _connected(variable)), named(name))
+            self.places[name] = place_of(variable)
+            self.identify(variable, named(name))
+
+    def identify(self, variable: Any, quantity: Expression) -> None:
+        units = self.source.units
+        for place in map(place_of, _connected(variable)):
+            self.quantities[place] = quantity
+            self.factors[place] = units[place_of(variable)].size_in(units[place])
 
     def equation(self, equation: Any) -> None:
         if equation.type() == libcellml.AnalyserEquation.Type.NLA:
             unknowns = map(equation.algebraicVariable, range(equation.algebraicVariableCount()))
-            names = ", ".join(one.variable().name() for one in unknowns)
-            raise ModelError(_ALGEBRAIC.format(f"the equation of {quote(names)}"))
+            places = [place_of(one.variable()) for one in unknowns]
+            listed = ", ".join(f"{quote(name)} in {quote(owner)}" for owner, name in places)
+            raise ModelError(_ALGEBRAIC.format(f"the equation of {listed}"))
         tree = equation.ast()
         if tree is None:
             return
-        target, formula = map(self.expression, (tree.leftChild(), tree.rightChild()))
+        if _kind(tree.leftChild()) not in ("ci", "diff"):
+            raise ModelError(_ALGEBRAIC.format("each equation"))
+        target, factor = self.quantity(tree.leftChild())
+        formula = _scaled(1 / factor, self.expression(tree.rightChild()))
         if target.operator == "rate":
             self.flat.rates[target.name] = formula
-        elif target.operator != "name":
-            raise ModelError(_ALGEBRAIC.format("each equation"))
         elif formula.operator == "number":
             self.flat.starts[target.name] = formula
         else:
@@ -182,28 +186,39 @@ class _Reader:
     def start(self, analysed: Any) -> Expression:
         """A number, or the name of another variable in the component that gives it."""
         giver = analysed.initialisingVariable()
-        component, text = giver.parent(), giver.initialValue()
-        if (source := component.variable(text)) is None:
-            return number(float(text) * _conversion(giver, analysed.variable()))
-        quantity = self.quantities[_place(source)]
-        factor = _conversion(self.variables[quantity.name], source)
-        return product(number(factor * _conversion(giver, analysed.variable())), quantity)
+        text, factor = giver.initialValue(), 1 / self.factors[place_of(giver)]
+        if (source := giver.parent().variable(text)) is None:
+            return _scaled(factor, number(float(text)))
+        return _scaled(factor * self.factors[place_of(source)], self.quantities[place_of(source)])
+
+    def quantity(self, node: Any) -> tuple[Expression, float]:
+        """What a variable or a derivative stands for, and the factor to its own units."""
+        if _kind(node) == "ci":
+            place = place_of(node.variable())
+            return self.quantities[place], self.factors[place]
+        (state, above), (_, below) = map(
+            self.quantity, (node.rightChild(), node.leftChild().leftChild())
+        )
+        return Expression("rate", name=state.name), above / below
 
     def expression(self, node: Any) -> Expression:
         kind = _kind(node)
         if kind == "cn":
             return number(float(node.value()))
-        if kind == "ci":
-            return self.quantities[_place(node.variable())]
-        if kind == "diff":
-            return Expression("rate", name=self.expression(node.rightChild()).name)
+        if kind in ("ci", "diff"):
+            quantity, factor = self.quantity(node)
+            return _scaled(factor, quantity)
         operands = [self.expression(operand) for operand in _operands(node, kind)]
+        if kind == "rem" and operands[1:] == [UNDEFINED]:  # see `CellmlModel`
+            return from_mathml("factorial", operands[:1])
         return from_mathml(_MATHML_NAMES.get(kind, kind), operands)
 
 
-def _conversion(source: Any, target: Any) -> float:
-    """What takes a value in the units of one variable to those of the other."""
-    return float(libcellml.Units.scalingFactor(target.units(), source.units())) or 1.0
+def _scaled(factor: float, expression: Expression) -> Expression:
+    factor = float(f"{factor:.14g}")
+    if expression.operator == "number":
+        return number(factor * expression.value)
+    return product(number(factor), expression) if factor != 1 else expression
 
 
 def _kind(node: Any) -> str:
