@@ -21,11 +21,15 @@ from reset_core.models.switches import Remainder
 
 
 class Event(NamedTuple):
-    """It fires when the node `condition` rises through 0. `changes` are (variable, new value)."""
+    """It fires when the node `condition` rises through 0. `changes` are (variable, new value).
+
+    `flags` are the nodes of the variables whose rate is 0, which only events change.
+    """
 
     condition: int
     changes: tuple[tuple[int, int], ...]
     word: Span
+    flags: frozenset[int] = frozenset()
 
     @property
     def nodes(self) -> list[int]:
@@ -33,8 +37,32 @@ class Event(NamedTuple):
 
 
 def is_timed(document: Document, statement: Global) -> bool:
-    """Whether it is part of a protocol: its condition does not read the state."""
-    return names_read(document, statement.condition).isdisjoint(document.equations)
+    """Whether it is part of a protocol: its moment does not depend on the motion."""
+    read = names_read(document, statement.condition)
+    variables = read & document.equations.keys()
+    if not variables or "t" not in read or not variables <= _flags(document):
+        return not variables
+    return read.isdisjoint(moving_names(document))
+
+
+def moving_names(document: Document) -> set[str]:
+    """The variables with a rate, and what the events that wait for those set, and so on."""
+    moving = document.equations.keys() - _flags(document)
+    effects = [
+        (names_read(document, one.condition), {target.name.key for target in one.assignments})
+        for one in document.events
+    ]
+    while more := {key for read, keys in effects if read & moving for key in keys} - moving:
+        moving |= more
+    return moving
+
+
+def _flags(document: Document) -> set[str]:
+    return {
+        key
+        for key, (_, formula, _) in document.equations.items()
+        if all(term.kind == "number" and float(term.text) == 0 for term in formula)
+    }
 
 
 def promote_reset_parameters(document: Document) -> None:
@@ -56,6 +84,7 @@ def promote_reset_parameters(document: Document) -> None:
 def state_events(expander: Expander) -> list[Event]:
     document, graph = expander.document, expander.graph
     positions = {key: index for index, key in enumerate(document.equations)}
+    flags = frozenset(graph.leaf("input", positions[key]) for key in _flags(document))
     events = []
     for statement in document.events:
         if is_timed(document, statement) or not statement.assignments:
@@ -67,7 +96,7 @@ def state_events(expander: Expander) -> list[Event]:
         assigned = expander.assigned(statement.assignments)
         changes = tuple((positions[key], node) for key, node in assigned.items())
         rising = condition if statement.sign > 0 else graph.neg(condition)
-        events.append(Event(rising, changes, statement.word))
+        events.append(Event(rising, changes, statement.word, flags))
     return events
 
 
@@ -85,12 +114,40 @@ def _leave_out(document: Document, statement: Global) -> None:
 
 
 def check_conditions(values: Values, events: Sequence[Event]) -> None:
+    """A condition may jump only when an event changes a flag."""
     for event in events:
-        if Remainder(values, [event.condition]).operations & JUMPS:
+        if _jumps_between_events(values, event):
             raise event.word.error(
                 "This event's condition jumps (heav, if, a comparison or the like), so its moment "
                 "cannot be located. Write it as a difference that passes 0, such as v-vth."
             )
+
+
+def _jumps_between_events(values: Values, event: Event) -> bool:
+    graph, remainder = values.graph, Remainder(values, [event.condition])
+    moving: set[int] = set()
+    points: set[int] = set()  # conditions that hold only where a variable has one value
+    for node in remainder.live:
+        operation, operands, _ = graph[node]
+        varying = [one for one in remainder.operands(node) if one in moving]
+        if varying or not (operands or node in event.flags):
+            moving.add(node)
+        is_point = operation == "eq" and [graph[one].operation for one in varying] == ["input"]
+        if is_point or (operation == "and" and points.intersection(operands)):
+            points.add(node)
+
+    def beside_points(node: int) -> Sequence[int]:
+        """A choice that guards one point changes nothing beside it."""
+        operands = remainder.operands(node)
+        is_guard = graph[node].operation == "if" and len(operands) == 3 and operands[0] in points
+        return operands[2:] if is_guard else operands
+
+    for node in moving.intersection(graph.needed([event.condition], beside_points)):
+        operation, operands, _ = graph[node]
+        deciding = {operands[0]} - points if operation == "if" else set(operands)
+        if operation in JUMPS and deciding & moving:
+            return True
+    return False
 
 
 def rewritten(

@@ -13,7 +13,7 @@ import numpy as np
 
 from reset_core.arrays import Array
 from reset_core.errors import InputError
-from reset_core.models.graph import Values
+from reset_core.models.graph import Node, Values
 from reset_core.models.limits import MAX_CORNERS
 from reset_core.models.switches import switch_of
 
@@ -34,13 +34,20 @@ Function = Callable[[Array], Array]
 
 
 class Timeline:
-    """The times from 0 to `end`, for nodes that depend on nothing else but the parameters."""
+    """The times from 0 to `end`, with the parameters and the state fixed at their `values`."""
 
     def __init__(self, values: Values, end: float) -> None:
         self.values, self.graph, self.end = values, values.graph, end
 
     def function(self, node: int) -> Function:
-        return lambda times: self.values.arrays([node], lambda _: times)[0] + np.zeros_like(times)
+        def at(times: Array) -> Array:
+            def leaf(one: Node) -> Array | float:
+                return self.values.state[int(one.value)] if one.operation == "input" else times
+
+            found: Array = self.values.arrays([node], leaf)[0] + np.zeros_like(times)
+            return found
+
+        return at
 
     def corners(self, node: int) -> Array:
         """0, `end`, and the times between at which the node may jump or bend."""

@@ -46,14 +46,15 @@ def rule(kind, name, formula):
     return f'<{kind}Rule variable="{name}">{math(formula)}</{kind}Rule>'
 
 
-def event(trigger, starts=False, extra="", from_trigger=True, **changes):
+def event(trigger, starts=False, extra="", from_trigger=True, persistent=True, **changes):
     assignments = [
         f'<eventAssignment variable="{name}">{math(new)}</eventAssignment>'
         for name, new in changes.items()
     ]
     return (
         f'<event useValuesFromTriggerTime="{str(from_trigger).lower()}">'
-        f'<trigger persistent="true" initialValue="{str(not starts).lower()}">{math(trigger)}'
+        f'<trigger persistent="{str(persistent).lower()}" '
+        f'initialValue="{str(not starts).lower()}">{math(trigger)}'
         f"</trigger>{extra}{listed('EventAssignments', assignments)}</event>"
     )
 

@@ -1,6 +1,7 @@
 """Files as they come: their labels, their encodings, and those that are refused."""
 
 import json
+import shutil
 import subprocess
 import sys
 
@@ -9,6 +10,7 @@ from exchange_files import MATHML, brusselator, cellml, event, math, reaction, r
 
 import reset_core as rc
 from reset_core.errors import InputError
+from reset_core.models import decode_model_text
 from reset_core.models.exchange import translated
 from reset_core.serving import saved_models
 
@@ -34,7 +36,7 @@ REFUSED = {
     "priority that is a formula": sbml(
         **X, rules=GROWTH, events=[event("x > 2", extra=f"<priority>{math('x')}</priority>", x="1")]
     ),
-    "exact equality": sbml(**X, rules=GROWTH, events=[event("time == 2 && y > 0", x="1")]),
+    "exact equality": sbml(**X, rules=GROWTH, events=[event("time == 2 && x > 0", x="1")]),
     "Algebraic rules": sbml(
         **X, rules=[*GROWTH, f"<algebraicRule>{math('x - y')}</algebraicRule>"]
     ),
@@ -64,7 +66,7 @@ REFUSED = {
     "1,000 terms": sbml(**X, rules=[f'<rateRule variable="x">{LONG}</rateRule>']),
     "4,000,000 characters": CLOCK + " " * 4_000_000,
     r"Line \d+.*not sound XML": CLOCK[:-30],
-    "“html”, which is neither": "<html><body>Not found</body></html>",
+    "“sedML”, which is neither": "<sedML><listOfModels/></sedML>",
 }
 
 
@@ -140,3 +142,93 @@ def test_the_original_is_saved_beside_its_text_and_never_lost(tmp_path, monkeypa
     annotated = CLOCK.replace("</sbml>", "<!-- mine --></sbml>")
     with pytest.raises(InputError, match="no saved model"):
         saved_models.load(saved_models.Source("clock", translated(annotated)).key)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "label"),
+    [
+        ("ISO-8859-7", "αβ"),
+        ("Shift_JIS", "時計"),
+        ("windows-1251", "часы"),
+        ("KOI8-R", "часы"),
+        ("ISO-8859-1", "Ã©"),
+        ("ISO-8859-15", "€"),
+    ],
+)
+def test_the_declared_encoding_is_honoured(encoding, label, tmp_path):
+    data = CLOCK.replace("Activator", label).replace("UTF-8", encoding).encode(encoding)
+    (file := tmp_path / "clock.xml").write_bytes(data)
+    assert rc.load_model(file).info.labels["species_0"] == label
+    assert rc.parse_model(decode_model_text(data)).info.labels["species_0"] == label
+
+
+@pytest.mark.parametrize("declared", ["UTF-16", "US-ASCII", "no-such", "hex", "cp037"])
+def test_a_declaration_that_does_not_fit_the_bytes_is_passed_over(declared):
+    text = CLOCK.replace("Activator", "Activé").replace("UTF-8", declared)
+    assert decode_model_text(text.encode()) == text
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "<html><body>Not found</body></html>",
+        '\n\n<!DOCTYPE html>\n<html lang="en"><meta charset=utf-8><br>',
+        '<?xml version="1.0"?><!-- saved --><!doctype HTML PUBLIC "-//W3C//DTD XHTML 1.0//EN">',
+        "<HEAD><TITLE>404</TITLE></HEAD>",
+    ],
+)
+def test_a_web_page_is_called_one(page):
+    with pytest.raises(rc.ModelError, match=r"web page \(HTML\)"):
+        rc.parse_model(page)
+
+
+@pytest.mark.parametrize(
+    ("form", "packing"),
+    [("zip", "zip.*omex"), ("tar", "tar"), ("gztar", "gzip"), ("bztar", "bzip2"), ("xztar", "xz")],
+)
+def test_a_packed_file_is_called_one(form, packing, tmp_path):
+    (tmp_path / "clock.xml").write_text(CLOCK)
+    archive = shutil.make_archive(str(tmp_path / "model"), form, tmp_path, "clock.xml")
+    with pytest.raises(rc.ModelError, match=f"packed with {packing}.*Unpack"):
+        rc.load_model(archive)
+
+
+def with_rate(numeral):
+    formula = f'<math xmlns="{MATHML}">{numeral}</math>'
+    return sbml(**X, rules=[f'<rateRule variable="x">{formula}</rateRule>'])
+
+
+@pytest.mark.parametrize(
+    ("attributes", "text"),
+    [
+        ("", "1,5"),
+        ("", "1 000"),
+        ("", "1d-3"),
+        ("", "1/2"),
+        ("", "1<sep/>2"),
+        ("", ""),
+        ('type="integer"', "1.5"),
+        ('type="integer"', "1e3"),
+        ('type="integer" base="16"', "10"),
+        ('type="e-notation"', "1,5<sep/>2"),
+        ('type="e-notation"', "1<sep/>2.5"),
+        ('type="rational"', "1.5<sep/>2"),
+        ('type="rational"', "1<sep/>0"),
+    ],
+)
+def test_a_number_is_never_cut_short(attributes, text):
+    with pytest.raises(rc.ModelError, match=f"Line 10.*“{text}” cannot be read"):
+        rc.parse_model(with_rate(f"<cn {attributes}>{text}</cn>"))
+
+
+@pytest.mark.parametrize(
+    "numeral",
+    [
+        "<cn> +1.5E+0 </cn>",
+        '<cn type="e-notation">15<sep/>-1</cn>',
+        '<cn type="e-notation">1.5</cn>',
+        '<cn type="rational">3<sep/>2.0</cn>',
+    ],
+)
+def test_a_whole_numeral_is_read(numeral):
+    assert "x' = 1.5\n" in translated(with_rate(numeral))

@@ -63,3 +63,58 @@ def test_a_corner_counts_only_if_the_orbit_comes_near_it(term, is_smooth):
 def test_a_clamp_that_is_off_does_not_hide_a_guard():
     text = "par on=0\nv=if(on)then(t)else(x)\nx'=if(abs(v)<1e-6)then(1)else(v/(1-exp(-v)))"
     assert not parse_model(text).piecewise
+
+
+@pytest.mark.parametrize(
+    ("text", "rate"),
+    [
+        ("par k=0, next=12\nglobal 1 t-next {k=k+1; next=next+12}", 3),
+        ("par k=0, next=0.1\nglobal 1 t-next {k=k+1; next=t+0.3}", 134),
+        ("par k=0\nnext'=0\ninit next=12\nglobal 1 t-next {k=k+1; next=next+12}", 3),
+        ("par k=0, next=12\nglobal 1 t-5 {next=50}\nglobal 1 t-next {k=1}", 0),
+        ("par k=0, a=0, b=0\nglobal 1 b-1 {k=k+5}\nglobal -1 a+1 {b=2}\nglobal 1 t-9 {a=-1}", 5),
+        ("par k=0, a=0\nglobal 0 a-1 {k=k+5}\nglobal 1 t-9 {a=2}\nglobal 1 t-19 {a=0}", 10),
+        ("par k=0, a=0\nglobal -1 a-1 {k=5}\nglobal 1 t-9 {a=2}", 0),
+        ("par k=0, a=0\nglobal 1 a-1 {k=5}\nglobal 0 t {a=a+2}", 5),
+        ("par k=0\nglobal 1 x-1 {k=5}\nglobal 1 t-9 {x=2}", 5),
+    ],
+)
+def test_events_schedule_and_set_off_each_other(text, rate):
+    model = parse_model(f"x'=k\n{text}", hold_time=40.1)
+    assert model.field(model.start)[0] == rate
+
+
+def test_events_without_end_are_refused_and_an_earlier_time_is_not():
+    echo = "par a=0\nx'=a\nglobal 1 a-1 {a=0}\nglobal -1 a-1 {a=2}\nglobal 1 t-3 {a=2}"
+    with pytest.raises(ModelError, match=r"Line 5.*time 3.*without end"):
+        parse_model(echo, hold_time=4)
+    assert parse_model(echo, hold_time=2).field([0.0]) == 0
+
+
+def test_the_limit_of_rescheduling_names_a_time_that_can_be_held(monkeypatch):
+    monkeypatch.setattr("reset_core.models.protocols.MAX_RESCHEDULINGS", 20)
+    text = "par next=1\nx'=next\nglobal 1 t-next {next=next+1}"
+    with pytest.raises(ModelError, match=r"By the time 21 .*hold the time before that"):
+        parse_model(text, hold_time=99)
+    assert parse_model(text, hold_time=20.9).field([0.0]) == 21
+
+
+@pytest.mark.parametrize(
+    ("condition", "jumps"),
+    [
+        ("if(on==1)then(x-1)else(-1)", False),
+        ("x-1-heav(on)", False),
+        ("if(x==0)then(-1)else(x)", False),
+        ("if(x>1)then(on)else(-1)", True),
+        ("if(heav(x-1)==1)then(1)else(-1)", True),
+        ("(x==1)-0.5", True),
+        ("if(on==1)then(flr(x)-1)else(-1)", True),
+    ],
+)
+def test_a_condition_may_jump_only_when_an_event_changes_it(condition, jumps):
+    text = f"par on=1\nx'=on\nglobal 1 {condition} {{x=0; on=1}}"
+    if jumps:
+        with pytest.raises(ModelError, match="condition jumps"):
+            parse_model(text)
+    else:
+        assert parse_model(text).has_events

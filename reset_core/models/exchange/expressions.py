@@ -52,7 +52,7 @@ UNDEFINED = applied("sqrt", MINUS_ONE)
 LARGEST = 1e300  # stands for infinity, which the model language cannot write
 
 RELATIONS = {"lt": "<", "gt": ">", "leq": "<=", "geq": ">=", "eq": "==", "neq": "!="}
-_OPPOSITES = {"<": ">=", ">=": "<", ">": "<=", "<=": ">", "==": "!=", "!=": "=="}
+OPPOSITES = {"<": ">=", ">=": "<", ">": "<=", "<=": ">", "==": "!=", "!=": "=="}
 _CONSTANTS = {
     "true": ONE,
     "false": ZERO,
@@ -188,7 +188,7 @@ def _piecewise(parts: Sequence[Expression]) -> Expression:
     values, conditions = list(parts[::2]), list(parts[1::2])
     if len(values) == len(conditions):
         last = conditions[-1] if conditions else ZERO
-        if last._replace(operator=_OPPOSITES.get(last.operator, "")) in conditions:
+        if last._replace(operator=OPPOSITES.get(last.operator, "")) in conditions:
             conditions.pop()
         else:
             values.append(UNDEFINED)
@@ -208,7 +208,7 @@ def _unknown(operator: str) -> ModelError:
 # How tightly each binds. Comparisons and logic bind oddly in XPP, so they are always bracketed.
 _LOGIC, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _BINDING = {"+": _SUM, "neg": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
-_BINDING |= dict.fromkeys(("&", "|", "not", *_OPPOSITES), _LOGIC)
+_BINDING |= dict.fromkeys(("&", "|", "not", *OPPOSITES), _LOGIC)
 
 
 def written(expression: Expression, spell: Callable[[str], str]) -> str:

@@ -19,13 +19,17 @@ class Function(NamedTuple):
 class Event(NamedTuple):
     """It fires when the `trigger` becomes true. Its `changes` all read the values from before.
 
-    If it `may_start`, a trigger that is true at time 0 fires it then.
+    If it `may_start`, a trigger that is true at time 0 fires it then. Of the events at one
+    moment, one that `reads_late` sees what those before it have set, and they cancel one that is
+    not persistent if they make its trigger false.
     """
 
     title: str
     trigger: Expression
     changes: dict[str, Expression]
     may_start: bool
+    is_persistent: bool
+    reads_late: bool
 
 
 @dataclass

@@ -24,6 +24,7 @@ from reset_core.models.exchange.expressions import (
 )
 from reset_core.models.exchange.flat import Event, FlatModel, Function
 from reset_core.models.exchange.markup import Markup
+from reset_core.models.exchange.numerals import numerals, value_of
 from reset_core.models.exchange.sbml_labels import add_labels, is_concentration
 from reset_core.models.exchange.sbml_math import expression, fault, formula_of, title_of
 from reset_core.models.exchange.sbml_validity import valid_document
@@ -33,6 +34,8 @@ MOST_NAMED = 8  # in a remark
 
 
 def read_sbml(markup: Markup) -> FlatModel:
+    for numeral in numerals(markup.root):
+        value_of(markup, numeral)  # raises for one that libSBML would cut short
     document = valid_document(markup.text)  # it owns the model, so it must outlive this call
     reader = _Reader(document.getModel())
     flat = reader.read()
@@ -164,28 +167,12 @@ class _Reader:
             changes = {one.getVariable(): formula_of(one) for one in assignments if one.isSetMath()}
             trigger, title = formula_of(event.getTrigger()), event.getName() or event.getId()
             may_start = event.getLevel() > 2 and not event.getTrigger().getInitialValue()
-            if not event.getUseValuesFromTriggerTime():
-                changes = self.after_others(trigger, changes)
+            is_persistent = event.getLevel() < 3 or event.getTrigger().getPersistent()
+            reads_late = not event.getUseValuesFromTriggerTime()
             if changes:
-                self.flat.events.append(Event(title or "Event", trigger, changes, may_start))
-
-    def after_others(
-        self, trigger: Expression, changes: dict[str, Expression]
-    ) -> dict[str, Expression]:
-        """The changes of an event that reads what earlier ones with its trigger have set."""
-        done = {
-            name: new
-            for event in self.flat.events
-            if event.trigger == trigger
-            for name, new in event.changes.items()
-        }
-
-        def rule(part: Expression) -> Expression:
-            if part.operator == "name" and part.name in self.flat.formulas:
-                return self.flat.formulas[part.name].replaced(rule)
-            return done.get(part.name, part) if part.operator == "name" else part
-
-        return {name: new.replaced(rule) for name, new in changes.items()} if done else changes
+                self.flat.events.append(
+                    Event(title or "Event", trigger, changes, may_start, is_persistent, reads_late)
+                )
 
     def species_rate(self, species: Any) -> None:
         flat, name, room = self.flat, species.getId(), species.getCompartment()
