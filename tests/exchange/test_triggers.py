@@ -116,6 +116,10 @@ AS_ROADRUNNER = {
         event("v < 1", starts=True, on="1"),
         event("on == 1", k="5"),
     ],
+    "different triggers at one moment read the values from before": [
+        event("v > 2", extra=first(2), v="0"),
+        event("v > 2 && on == 0", extra=first(1), k="k + v"),
+    ],
     "values from the time of execution": [
         event("v > 2", extra=first(2), v="0.5"),
         event("2 < v", extra=first(1), from_trigger=False, k="k + v"),

@@ -75,11 +75,48 @@ def global_statements(model: FlatModel) -> list[Global]:
         title = ", ".join(dict.fromkeys(step.event.title for step in starting))
         statements.append(Global(f"{title}, at the start", 0, TIME, _in_turn(model, starting, ())))
     earlier: list[str] = []
-    for margin, steps in by_margin.items():
-        changes = _in_turn(model, steps, earlier)
-        statements.append(Global(steps[0].event.title, 1, margin, changes))
+    for margin in _readers_first(model, by_margin):
+        changes = _in_turn(model, by_margin[margin], earlier)
+        statements.append(Global(by_margin[margin][0].event.title, 1, margin, changes))
         earlier += changes
     return statements
+
+
+class _Access(NamedTuple):
+    """What events set, what they read from before their moment, and what as their turn comes."""
+
+    sets: set[str]
+    before: set[str]
+    late: set[str]
+
+
+def _access(model: FlatModel, steps: Sequence[_Step]) -> _Access:
+    access = _Access(set(), set(), set())
+    for event, fires, holds in steps:
+        access.sets.update(event.changes)
+        access.before.update(_reads(model, fires))
+        access.late.update(() if event.is_persistent else _reads(model, holds))
+        for new in event.changes.values():
+            (access.late if event.reads_late else access.before).update(_reads(model, new))
+    return access
+
+
+def _readers_first(
+    model: FlatModel, by_margin: Mapping[Expression, Sequence[_Step]]
+) -> list[Expression]:
+    """Statements that fire together see each other's changes, which events should not.
+
+    So one goes ahead of those that set what it reads, if that changes nothing else.
+    """
+    order: list[tuple[Expression, _Access]] = []
+    for margin, steps in by_margin.items():
+        own, place = _access(model, steps), len(order)
+        for i, (_, other) in reversed(list(enumerate(order))):
+            if own.sets & (other.sets | other.before | other.late) or own.late & other.sets:
+                break
+            place = i if own.before & other.sets else place
+        order.insert(place, (margin, own))
+    return [margin for margin, _ in order]
 
 
 def _in_turn(model: FlatModel, steps: Sequence[_Step], earlier: Sequence[str]) -> Changes:
