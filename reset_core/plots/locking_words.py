@@ -94,7 +94,10 @@ def map_sentences(result: Entrainment) -> list[str]:
 def why_they_differ(differences: list[str]) -> str:
     if differences == ["beats"]:
         return "A PTC gives shifts only up to whole turns; the full model's beats are counted."
-    return "The map assumes a return to the cycle between stimuli; trust the full model."
+    reason = "The map assumes a return to the cycle between stimuli, and the full model does not."
+    if "range" in differences:  # an end is inferred from a continuation, so it is not vouched for
+        return f"{reason} To check an end, run the train at an interval in only one of the ranges."
+    return reason
 
 
 def edge_lines(result: Entrainment) -> list[str]:

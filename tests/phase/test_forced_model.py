@@ -25,6 +25,11 @@ from reset_core.results.export import csv_text, json_text
 
 TURN = math.tau
 LEAKY = "par I=1.5, top=1, low=0\nv'=I-v\nglobal 1 v-top {v=low}"
+THERMOSTAT = """temp'=25*on-2*(temp-285)
+on'=0
+global 1 temp-296 {on=0}
+global -1 temp-294 {on=1}
+init temp=300"""
 RATES = "par b=3, leak=0, total=10\nmake=1+x^2*y-(b+1)*x\nback=b*x-x^2*y\nx'=make\ny'=back\n"
 POOLED = RATES.replace("1+x^2", "z/5+x^2") + "z'=-make-back-leak*z\ninit x=1, y=1, z=8"
 REDUCED = RATES.replace("1+x^2", "(total-x-y)/5+x^2") + "init x=1, y=1"
@@ -184,6 +189,54 @@ def test_an_orbit_is_followed_past_a_spike_that_crosses_the_start_of_its_pulse()
         for lag in (0, 15)
     ]
     assert ranges[0] == pytest.approx(ranges[1], abs=1e-4)
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-4])
+def test_a_spike_that_passes_the_start_of_a_pulse_is_no_fold(tol):
+    """The multiplier comes within 3e-4 of 1 there."""
+    shape = {"duration": 20, "waveform": "t/2*exp(1-t/2)"}
+    result = rc.entrain(cycle_of("izhikevich"), "gexc", 0.02, 44, tol=tol, **shape)
+    assert result.range == pytest.approx([41.62279, 45.11484], abs=45 * tol)
+    assert (losses(result), result.differences) == (["fold", "fold"], [])
+
+
+@pytest.mark.parametrize(
+    ("direction", "amplitude", "duration", "waveform", "end"),
+    [("gexc", 0.05, 10, "t*exp(1-t)", ("fold", 44.98241)), ("v", 2, 5, None, ("border", 44.98797))],
+)
+def test_a_range_does_end_at_a_spike_if_the_next_stable_orbit_is_far(
+    direction, amplitude, duration, waveform, end
+):
+    """By the PTC, the phases from 0 to 0.02 are unstable, and later ones lock beyond that end."""
+    shape = {"duration": duration, "waveform": waveform}
+    high = rc.entrain(cycle_of("izhikevich"), direction, amplitude, 43, **shape).ends[1]
+    assert (high.loss, high.every) == (end[0], pytest.approx(end[1], abs=1e-4))
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-4])
+def test_a_switch_that_passes_a_kick_is_no_border(tol):
+    """At the ends, the kick just reaches the upper threshold, or just misses the lower."""
+    result = rc.entrain(cycle_of_text(THERMOSTAT), "temp", 0.3, 0.5, tol=tol)
+    exact = np.log([11 / 9 * 3.5 / 1.8, 9.3 / 9 * 3.5 / 1.5 * 11 / 9]) / 2
+    assert result.range == pytest.approx(exact, abs=tol)
+    assert losses(result) == ["border", "border"]
+
+
+def test_a_switch_that_passes_the_start_and_the_end_of_a_pulse_is_no_border():
+    """The range ends when the pulse no longer ends before the heating starts."""
+    result = rc.entrain(cycle_of_text(THERMOSTAT), "temp", 6, 0.5, duration=0.05)
+    assert result.range[1] == pytest.approx(
+        0.05 + math.log(11 / (3 + 6 * math.exp(0.1)) * 3.5 / 1.5) / 2, abs=2e-6
+    )
+
+
+def test_a_range_on_which_the_map_differs_can_be_checked_as_advised():
+    cycle, shape = cycle_of("human-clock"), {"duration": 6.7}
+    result = rc.entrain(cycle, "lux", 1e4, 25, **shape)
+    assert "at an interval in only one of the ranges" in " ".join(entrainment_sentences(result))
+    own, predicted = result.range[1], result.prediction.range[1]
+    between = rc.entrain(cycle, "lux", 1e4, (own + predicted) / 2, **shape)
+    assert ((between.stimuli, between.beats) == (1, 1)) == (own > predicted)
 
 
 def test_a_stiff_cell_is_followed_through_its_upstroke_where_it_nearly_folds():

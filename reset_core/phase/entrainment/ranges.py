@@ -2,6 +2,10 @@
 
 A stable orbit has no multiplier at 1, so τ itself can be the parameter. The margin of stability
 falls to 0 like the distance to the end, or at a fold like its root. Steps go most of that way.
+
+Where an event passes the start or the end of a stimulus, the states before the stimuli, the count
+of events and the multipliers may all jump, though the motion does not. So a range ends only where
+no stable orbit beyond it has a motion that joins the last one's.
 """
 
 from __future__ import annotations
@@ -13,7 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reset_core.arrays import Array
-from reset_core.phase.entrainment.forced import ForcedMap, Lost
+from reset_core.phase.entrainment.beats import BeatCounter
+from reset_core.phase.entrainment.forced import ForcedMap, Lost, Pacing
 from reset_core.phase.entrainment.locking import Effort, Orbit, Work, least_length, solve_orbit
 from reset_core.results.entrainment import Loss
 
@@ -29,11 +34,14 @@ MOST_STEPS = 2000
 AT_THE_END = 10  # times the least step
 MARGINAL = 0.01  # of the largest margin on the way
 HOPS, HOP_REPEATS, SAME_MOTION = (4, 64), 200, 2e-3
+CORNER = 0.05  # of the largest margin on the way: after such a jump, earlier margins say nothing
 PROBES = (0.38, 0.71)  # parts of the interval
+SLOWEST = 1e-3  # in sizes of the cycle per period
 MERGING = 0.05  # in sizes of the cycle, between the halves of a pattern
 FOLD_POWER = 0.75  # the drift grows like 1/margin at a fold, and at most like its root otherwise
 
 NEAR = Effort(steps=12, reach=2 * LONGEST_MOVE)
+ANYWHERE = Effort(steps=20, reach=math.inf)  # a reset moves a state far, so motions are compared
 
 
 class Side(NamedTuple):
@@ -52,25 +60,31 @@ def follow_side(
     shortest = duration or min(SHORTEST * period, first.pacing.every)
     limit = first.pacing.every + FURTHEST * period if sense > 0 else shortest
     orbits, step, growth = [first], LONGEST_STEP * period / 4, 2.0
+    corner = 0  # the first of the orbits on the present smooth piece of the branch
     for _ in range(MOST_STEPS):
-        last, every = orbits[-1], orbits[-1].pacing.every
+        piece, last, every = orbits[corner:], orbits[-1], orbits[-1].pacing.every
         if every == limit:
             return Side(orbits, limit, "overlap" if sense < 0 and duration else "open")
-        ahead, longest = _distance_to_end(orbits), _longest_step(forced, last)
+        ahead, longest = _distance_to_end(piece), _longest_step(forced, last)
         wanted = max(min(tol * period, NARROW * abs(every - first.pacing.every)), FINEST * period)
-        least = max(_least_step(orbits, wanted, ahead, longest), FINEST * period)
+        least = max(_least_step(piece, wanted, ahead, longest), FINEST * period)
         step = max(least, min(step, APPROACH * ahead, longest))
         tried = limit if step >= abs(limit - every) else every + sense * step
+        is_at_end = ahead < AT_THE_END * least
+        # Only an event makes the state jump, which can look just like the approach to a fold.
+        may_go_on = last.fired > 0 if is_at_end else forced.is_rough
         if found := (yield from _next_orbit(forced, last, tried)):
             step, growth = growth * step, 2.0
         elif step > least:
             step, growth = step / 2.5, 1.0
-        elif ahead < AT_THE_END * least:
-            return Side(orbits, every + sense * min(ahead, step), _bifurcation(forced, orbits))
-        elif forced.is_rough and (found := (yield from _hop(forced, last, sense * wanted, limit))):
+        elif may_go_on and (found := (yield from _hop(forced, last, sense * wanted, limit))):
             step = wanted
-        elif _is_marginal(orbits, 2):  # so near the end, noise can spoil the secant
-            return Side(orbits, every, _bifurcation(forced, orbits))
+            if abs(found.margin - last.margin) > CORNER * max(one.margin for one in piece):
+                corner = len(orbits)
+        elif is_at_end:
+            return Side(orbits, every + sense * min(ahead, step), _bifurcation(forced, piece))
+        elif _is_marginal(piece, 2):  # so near the end, noise can spoil the secant
+            return Side(orbits, every, _bifurcation(forced, piece))
         elif forced.is_rough:
             return Side(orbits, every + sense * step / 2, "border")
         elif least > FINEST * period:  # a smooth orbit has no border: this is a cliff
@@ -135,34 +149,78 @@ def is_alike(forced: ForcedMap, found: Orbit, known: Orbit) -> bool:
 
 
 def _hop(forced: ForcedMap, last: Orbit, step: float, limit: float) -> Work:
-    """Go on beyond a corner of the branch, or where an event passes the start of a pulse.
-
-    The state before that pulse then jumps, but the motion does not.
-    """
+    """The same locking, just beyond a corner of the branch or a jump of its states."""
     for every in (last.pacing.every + factor * step for factor in HOPS):
         if (limit - every) * step < 0:
             break
-        pacing, states = last.pacing._replace(every=every), [last.states[0]]
-        try:
-            for _ in range(len(last.states) * min(HOP_REPEATS, math.ceil(5 / last.margin))):
-                states.append(forced(states[-1], pacing))
-                yield
-        except Lost:
-            continue
-        found = yield from solve_orbit(
-            forced, np.array(states[-len(last.states) - 1 : -1]), pacing, NEAR
-        )
-        if found and is_alike(forced, found, last):
-            gaps = forced.distances(_probed(forced, found), _probed(forced, last))
-            if gaps.min(axis=1).max() < SAME_MOTION:
-                return found
+        found = yield from _settled(forced, last, every)
+        is_beating_alike = found and _beats_alike(forced, found, last)
+        if found and is_beating_alike and (yield from _are_joined(forced, last, found)):
+            return found
     return None
 
 
-def _probed(forced: ForcedMap, orbit: Orbit) -> Array:
-    """The states at some times within each interval, of shape (stimuli, times, n)."""
+def _settled(forced: ForcedMap, start: Orbit, every: float) -> Work:
+    """The stable orbit with as many stimuli to which the motion goes at another interval."""
+    pacing, states = start.pacing._replace(every=every), [start.states[0]]
+    try:
+        for _ in range(len(start.states) * min(HOP_REPEATS, math.ceil(5 / start.margin))):
+            states.append(forced(states[-1], pacing))
+            yield
+    except Lost:
+        return None
+    return (yield from _stable_orbit(forced, np.array(states[-len(start.states) - 1 : -1]), pacing))
+
+
+def _stable_orbit(forced: ForcedMap, guess: Array, pacing: Pacing) -> Work:
+    found = yield from solve_orbit(forced, guess, pacing, ANYWHERE)
+    is_as_long = found and least_length(forced, found.states) == len(guess)
+    return found if found and is_as_long and found.is_stable else None
+
+
+def _beats_alike(forced: ForcedMap, found: Orbit, known: Orbit) -> bool:
+    """An event may come or go that is no beat, as when a kick opens a switch that is open."""
+    if found.fired == known.fired:
+        return True
+    counter = BeatCounter(forced)
+    return counter.count(found) == counter.count(known)
+
+
+def _are_joined(forced: ForcedMap, near: Orbit, far: Orbit) -> Generator[None, None, bool]:
+    """Whether the motion changes continuously between them. Bisection shrinks all but a jump."""
+    gap = _motion_gap(forced, near, far)
+    while gap >= SAME_MOTION:
+        if abs(far.pacing.every - near.pacing.every) < FINEST * forced.cycle.period:
+            return False
+        pacing = near.pacing._replace(every=(near.pacing.every + far.pacing.every) / 2)
+        middle = (
+            (yield from _stable_orbit(forced, far.states, pacing))
+            or (yield from _stable_orbit(forced, near.states, pacing))
+            or (yield from _settled(forced, near, pacing.every))
+        )
+        if middle is None:
+            return False
+        before, after = _motion_gap(forced, near, middle), _motion_gap(forced, middle, far)
+        near, far, gap = (near, middle, before) if before > after else (middle, far, after)
+    return True
+
+
+def _motion_gap(forced: ForcedMap, one: Orbit, other: Orbit) -> float:
+    """In sizes of the cycle, or in periods of lag where the motion is slow for its size.
+
+    An event may fall between the two at one probe, but not at both.
+    """
+    (states, rates), (others, _) = _probed(forced, one), _probed(forced, other)
+    speeds = np.abs(rates / forced.sizes(states)).max(axis=-1) * forced.cycle.period
+    gaps = forced.distances(states, others) / speeds.clip(SLOWEST, 1)
+    return float(gaps.min(axis=1).max())
+
+
+def _probed(forced: ForcedMap, orbit: Orbit) -> tuple[Array, Array]:
+    """The states and their rates at some times within each interval: (stimuli, times, n) each."""
     pacings = [orbit.pacing._replace(every=part * orbit.pacing.every) for part in PROBES]
-    return np.array([[forced(state, pacing) for pacing in pacings] for state in orbit.states])
+    found = np.array([[(forced(x, one), forced.rate) for one in pacings] for x in orbit.states])
+    return found[:, :, 0], found[:, :, 1]
 
 
 def _bifurcation(forced: ForcedMap, orbits: list[Orbit]) -> Loss:
