@@ -64,6 +64,7 @@ def _form(page: Page) -> dict[str, Any]:
         "name": name,
         "copyName": f"my-{name}" if form["model"] in builtin_cards() else name,
         "kind": form["kind"],
+        "timeUnit": form.card["time_unit"],
         "amplitude": amplitude if math.isfinite(amplitude) else None,
         "phase": phase if math.isfinite(phase) else None,
         "largest": page.largest_amplitude,

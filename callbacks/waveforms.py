@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from urllib.parse import quote
+
 import flask
 
 from callbacks.turn import Turn
@@ -17,7 +19,7 @@ from reset_core.forms.shapes import (
 )
 from reset_core.forms.sizing import first_duration
 from reset_core.forms.text import number, rounded
-from reset_core.resets.waveforms import recorded_text
+from reset_core.resets.waveforms import read_recording
 
 NOT_TAKEN = "The waveform stays as it was."
 
@@ -38,9 +40,10 @@ def edit_shape(turn: Turn, name: str, text: str) -> None:
 
 
 def take_recording(turn: Turn, answer: dict[str, str]) -> None:
-    """The route has given the `text` of a file, or its `fault`."""
+    """The route has given the `text` of a file and any `note` on it, or its `fault`."""
     if end := recorded_end(answer.get("text", "")):
         _take_fields(turn, {"waveform": answer["text"], "duration": end, "stimulus": "pulse"})
+        turn.page.shaping = Shaping(note=answer.get("note", ""))
     else:
         turn.page.shaping = Shaping("recorded", f"{answer.get('fault', '')} {NOT_TAKEN}")
 
@@ -65,9 +68,10 @@ def _take_fields(turn: Turn, fields: dict[str, str], shape: str = "") -> None:
 def register(server: flask.Flask, prefix: str) -> None:
     @server.post(f"{prefix}waveforms/recorded")
     def recorded() -> flask.Response:
-        """An uploaded CSV file as the text that an address holds."""
+        """An uploaded CSV file as the text that an address holds, in the model's `time_unit`."""
+        time_unit = flask.request.args.get("time_unit", "")
         try:
-            text = recorded_text(flask.request.get_data())
+            text, note = read_recording(flask.request.get_data(), time_unit)
         except InputError as error:
             return flask.Response(str(error), 400, mimetype="text/plain")
-        return flask.Response(text, mimetype="text/plain")
+        return flask.Response(text, mimetype="text/plain", headers={"Waveform-Note": quote(note)})

@@ -9,7 +9,7 @@ from layouts import ids
 from layouts.parts import Props, attributes, icon_button, menu, options, progress_line, text_box
 from layouts.state import Page
 from reset_core.forms.points import BLANK_CHOICES, MEANINGS, NO_COLUMN, UNKNOWNS
-from reset_core.results.data_formats import DATA_UNITS, numeric_columns
+from reset_core.results.data_formats import DATA_UNITS
 from reset_core.results.measurements import MAX_DATA_BYTES, MAX_POINTS
 
 HELP = (
@@ -118,7 +118,7 @@ def _columns(page: Page, key: str) -> dict[str, str]:
     if not page.points:
         return none
     table = page.points.table
-    return none | {str(column + 1): table.names[column] for column in numeric_columns(table)}
+    return none | {str(column + 1): table.names[column] for column in table.numeric_columns}
 
 
 def _menu(label: str, key: str, choices: dict[str, str] | None = None) -> Component:

@@ -76,6 +76,7 @@ class Shaping(NamedTuple):
     fault: str = ""
     key: str = ""
     typed: str = ""
+    note: str = ""  # on a file that was taken
 
 
 class Opened(NamedTuple):

@@ -47,13 +47,14 @@ def waveform_props(page: Page) -> Props:
     elif shape != own_shape:
         texts = {}
     texts |= {shaping.key: shaping.typed} if shaping.key else {}
+    remark = _remark(form["waveform"], shape, own_shape)
     props: Props = {
         ids.WAVEFORM: {"hidden": not form.is_pulse},
         ids.choice("shape"): {"value": shape},
         ids.WAVEFORM_FILE: {"hidden": shape != "recorded"},
         ids.WAVEFORM_PICTURE: {"hidden": shape == "rectangle", "style": _picture_style(page)},
         ids.WAVEFORM_REMARK: {
-            "children": shaping.fault or _remark(form["waveform"], shape, own_shape),
+            "children": shaping.fault or f"{remark} {shaping.note}".strip(),
             "data-state": "failed" if shaping.fault else "idle",
         },
     }

@@ -38,7 +38,7 @@ from reset_core.plots.summary import (
 )
 from reset_core.plots.tongues import tongue_sentences
 from reset_core.resets.units import MODEL_UNITS, Unit
-from reset_core.resets.waveforms import waveform_text
+from reset_core.resets.waveforms import load_recording, names_file
 from reset_core.results.comparison import Comparison
 from reset_core.results.coupling import Coupling
 from reset_core.results.critical import CriticalAmplitudes, Surface
@@ -126,12 +126,22 @@ def _request(kind: str, model: str, **fields: Any) -> Request:
     choice = {"name": model} | {name: value for name, value in given.items() if value is not None}
     if model.lower() not in builtin_names():
         choice |= {"name": Path(model).stem, "text": read_model_file(Path(model))}
-    if fields.get("waveform"):
-        fields["waveform"] = waveform_text(fields["waveform"])
+    if names_file(fields.get("waveform") or ""):
+        fields["waveform"], note = load_recording(fields["waveform"], _card(choice)["time_unit"])
+        if note:
+            print(f"Note: {note}", file=sys.stderr)
     command = REQUESTS[kind].command
     if command and command.has_usual_reset and None in (fields["direction"], fields["amplitude"]):
         fields |= _usual_stimulus(choice, fields)
     return make_request({"kind": kind, "model": choice, **fields})
+
+
+def _value_of(kind: str, model: dict[str, Any]) -> Any:
+    return _compute(make_request({"kind": kind, "model": model}), False, is_quiet=True).value
+
+
+def _card(choice: dict[str, Any]) -> Any:
+    return _value_of("read", {name: choice[name] for name in choice.keys() & {"name", "text"}}).card
 
 
 def _usual_stimulus(choice: dict[str, Any], given: dict[str, Any]) -> dict[str, str]:
@@ -142,11 +152,8 @@ def _usual_stimulus(choice: dict[str, Any], given: dict[str, Any]) -> dict[str, 
             f"Missing option '--{missing}'; give it, or no stimulus at all for the model's own."
         )
 
-    def value_of(kind: str, model: dict[str, Any]) -> Any:
-        return _compute(make_request({"kind": kind, "model": model}), False, is_quiet=True).value
-
-    card = value_of("read", {name: choice[name] for name in choice.keys() & {"name", "text"}}).card
-    reset, fields = usual_reset(card, lambda: value_of("size", choice))
+    card = _card(choice)
+    reset, fields = usual_reset(card, lambda: _value_of("size", choice))
     flags = " ".join(f"--{name}={shlex.quote(text)}" for name, text in fields.items())
     size = f"{fields['amplitude']} {fields.get('unit', '')}".strip()
     length = f"{fields['duration']} {card['time_unit']}".strip() if "duration" in fields else ""

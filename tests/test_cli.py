@@ -239,3 +239,18 @@ def test_relative_steps_follow_the_largest_amplitude(command):
     (branch,) = json.loads(command(f"{line} --relative --json")[1])["branches"]
     assert len(branch["amplitude"]) < 2000
     assert np.diff(branch["amplitude"]).max() <= 0.02 * branch["amplitude"][-1]
+
+
+def test_a_waveforms_file_is_read_in_the_models_time(command):
+    Path("light.txt").write_text("lux\ttime (min)\n1\t0\n1\t90\n")
+    pulse = "--amplitude 0.1 --waveform light.txt --json"
+    status, out, err = command(f"ptc human-clock --direction x {pulse}")
+    request = json.loads(out)["request"]
+    assert (status, request["duration"], request["waveform"]) == (0, 1.5, "0,1;1.5,1")
+    assert "unit of time" not in err
+    assert (
+        "Note: The model names no unit of time" in command(f"ptc winfree --direction x {pulse}")[2]
+    )
+    Path("light.txt").write_text("<html></html>")
+    status, _, err = command(f"ptc human-clock --direction x {pulse}")
+    assert (status, "web page" in err) == (2, True)

@@ -1,5 +1,9 @@
 """Files of numbers give the clean file's table however they were saved, or name their fault."""
 
+import gzip
+import io
+import zipfile
+
 import numpy as np
 import pytest
 
@@ -59,6 +63,8 @@ def test_blank_cells_and_words_keep_their_places():
         ("a;b\n0,5;1\n1.500;2\n", "Row 2 has '0,5' and row 3 has '1.500'"),
         ("a\tb\n500\t1\n1,500\t2\n", "Row 3.*thousands"),
         ('a,b,note\n0,1,"open\n1,2,\n2,3,\n', "Row 2 has a quotation mark"),
+        ("a,b\n1:00,1\n90,2\n", "Row 2, column 1: the unit of '1:00' is unclear"),
+        ("a (ms),b\n1:00,1\n2:00,2\n", "the unit of '1:00' is unclear"),
         ("", "no column of numbers"),
         ("PK\x03\x04\0\0a", "not a text file"),
         pytest.param("1,2\n" * (MAX_ROWS + 1), "20,000 rows", id="rows"),
@@ -69,3 +75,38 @@ def test_blank_cells_and_words_keep_their_places():
 def test_what_is_ambiguous_is_refused_with_its_row(text, message):
     with pytest.raises(InputError, match=message):
         read_table(text.encode())
+
+
+def zipped(name):
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as file:
+        file.writestr(name, CLEAN)
+    return data.getvalue()
+
+
+OTHER_KINDS = [
+    ("web page", b"\n<!DOCTYPE html>\n<html><pre>\n0,1\n2,3\n</pre></html>"),
+    ("web page", ("<html>" + " " * MAX_BYTES).encode("utf-16")),
+    ("packed", gzip.compress(CLEAN.encode())),
+    ("packed", zipped("pulse.csv")),
+    ("spreadsheet's own", zipped("xl/workbook.xml")),
+    ("spreadsheet's own", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0"),
+    ("binary", b"\x93NUMPY\x01\x00" + np.linspace(0, 1, 99).tobytes()),
+    ("binary", np.zeros(9).tobytes() + np.arange(9).tobytes()),
+    ("JSON", b'{"t": [\n0,\n1\n]}'),
+    ("XML", b'<?xml version="1.0"?><Workbook/>'),
+    ("PDF", b"%PDF-1.4\n0 1\n2 3\n"),
+]
+
+
+@pytest.mark.parametrize(("kind", "data"), OTHER_KINDS, ids=[kind for kind, _ in OTHER_KINDS])
+def test_a_file_of_another_kind_is_called_by_its_kind(kind, data):
+    with pytest.raises(InputError, match=f"This is (a )?{kind}"):
+        read_table(data)
+
+
+def test_any_roles_are_found_by_name_and_times_are_converted():
+    table = read_table(b"amplitude,duration (min),start\n150,90,01:00\n150,30,25:15\n")
+    roles = {name: name for name in ("start", "duration", "amplitude")}
+    start, duration, amplitude = table.find_columns(roles, times=("start", "duration"))
+    assert [table.times(c, "h")[0].tolist() for c in (start, duration)] == [[1, 25.25], [1.5, 0.5]]
+    assert amplitude == 0

@@ -14,7 +14,7 @@ import { Signal } from "../basics/signal.mjs";
  * @property {import("../drawing/phases.mjs").Units} units
  * @property {Record<string, unknown>} controls the values that Python knows them to have
  * @property {{ model: string, name: string, copyName: string, kind: string, amplitude: number,
- *   phase: number, largest: number, isPlaying: boolean }} form
+ *   phase: number, largest: number, isPlaying: boolean, timeUnit: string }} form
  * @property {Order} curve
  * @property {Record<string, { subject: string, stimulus: string }>} captions for images
  * @property {Record<string, any>} points the measured ones, as a trace for each figure

@@ -1,12 +1,14 @@
 // A recorded waveform's file, chosen or dropped on its controls. callbacks/waveforms.py reads it.
 import { element, make, onClicks } from "../basics/dom.mjs";
-import { wish } from "./brief.mjs";
+import { brief, wish } from "./brief.mjs";
 
 /** @param {File} file */
 async function send(file) {
   try {
-    const response = await fetch("waveforms/recorded", { method: "POST", body: file });
-    wish("recording", { [response.ok ? "text" : "fault"]: await response.text() });
+    const query = new URLSearchParams({ time_unit: brief.form.timeUnit });
+    const response = await fetch(`waveforms/recorded?${query}`, { method: "POST", body: file });
+    const note = decodeURIComponent(response.headers.get("Waveform-Note") ?? "");
+    wish("recording", { [response.ok ? "text" : "fault"]: await response.text(), note });
   } catch {
     wish("recording", { fault: "The file could not be sent; choose it again." });
   }

@@ -6,8 +6,8 @@ import functools
 from dataclasses import dataclass, replace
 
 from reset_core.forms.text import number
+from reset_core.headings import SECONDS
 from reset_core.results.data_formats import (
-    SECONDS,
     DataFormat,
     guess_format,
     guess_positive,

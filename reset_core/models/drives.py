@@ -19,6 +19,7 @@ from reset_core.models.graph import Values
 from reset_core.models.names import check_definition
 from reset_core.models.operations import JUMPS
 from reset_core.models.program import Equations
+from reset_core.models.singularities import regularised
 from reset_core.models.source import clean, quote
 from reset_core.models.statements import read_document
 from reset_core.models.switches import Remainder
@@ -106,7 +107,12 @@ def formula_of_time(model: Model, own: Equations, text: str, end: float) -> tupl
             "The waveform may depend on t and on parameters, but not on variables or noise. For a "
             "conductance, give a pulse in its parameter."
         )
-    return Timeline(values, end), node
+    # Each t in the text is a leaf of its own, but t/(1-exp(-t)) cancels only if they are one.
+    graph, time = expander.graph, expander.graph.leaf("time", 0)
+    nodes = graph.rewritten(
+        [node], lambda old, new: time if graph[old].operation == "time" else new
+    )
+    return Timeline(values, end), regularised(values, nodes, ())[0]
 
 
 def document_of(model: Model) -> Document:

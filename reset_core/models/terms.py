@@ -19,10 +19,11 @@ from reset_core.models.drives import Model, document_of
 from reset_core.models.events import state_events
 from reset_core.models.expansion import Expander
 from reset_core.models.formulas import Term, all_terms, parse_formula
-from reset_core.models.graph import ZERO, Node, Values
+from reset_core.models.graph import ONE, ZERO, Node, Values
 from reset_core.models.names import check_definition
 from reset_core.models.program import Equations
 from reset_core.models.protocols import held
+from reset_core.models.singularities import regularised
 from reset_core.models.source import NAME, ModelWarning, Span, clean, quote, suggest
 from reset_core.models.switches import Remainder
 from reset_core.models.system import System, autonomous_system
@@ -50,15 +51,19 @@ class Terms(NamedTuple):
 
     def __call__(self, own: Mapping[str, Array], other: Mapping[str, Array]) -> dict[str, Array]:
         """Their values, for the two cells' variables by name."""
+        found = self.arrays(list(self.nodes.values()), own, other)
+        return dict(zip(self.nodes, found, strict=True))
+
+    def arrays(
+        self, nodes: Sequence[int], own: Mapping[str, Array], other: Mapping[str, Array]
+    ) -> list[Array]:
+        """The same for any nodes within them."""
 
         def leaf(node: Node) -> Array | float:
             cell, position = divmod(int(node.value), len(self.variables))
-            if node.operation != "input":
-                return 1.0  # it is multiplied by 0
             return (other if cell else own).get(self.variables[position], 1.0)
 
-        found = self.values.arrays(list(self.nodes.values()), leaf)
-        return dict(zip(self.nodes, map(np.asarray, found), strict=True))
+        return list(map(np.asarray, self.values.arrays(nodes, leaf)))
 
 
 def read_terms(model: Model, own: Equations, texts: Sequence[str]) -> Terms:
@@ -89,12 +94,21 @@ def read_terms(model: Model, own: Equations, texts: Sequence[str]) -> Terms:
                 f"The term {quote(text)} depends on time or noise, so it has no fixed mean over a "
                 "cycle; use only the two cells' variables, and parameters."
             )
-        nodes[name] = values.graph.add(nodes.get(name, ZERO), node)
+        nodes[name] = values.graph.add(nodes.get(name, ZERO), _regular(values, node, variables))
         written.append(text)
         warnings += [f"In the term {quote(text)}: {warning.cause}" for warning in found]
     leaves = map(values.graph.__getitem__, Remainder(values, list(nodes.values())).live)
     read = {variables[int(i) % len(variables)] for kind, _, i in leaves if kind == "input"}
     return Terms(tuple(written), nodes, variables, frozenset(read), values, tuple(warnings))
+
+
+def _regular(values: Values, node: int, variables: Sequence[str]) -> int:
+    """Without removable singularities, nor the time and noise that are multiplied by 0."""
+    graph, outside = values.graph, ("time", "noise")
+    nodes = graph.rewritten(
+        [node], lambda old, new: ONE if graph[old].operation in outside else new
+    )
+    return regularised(values, nodes, [1.0] * 2 * len(variables))[0]
 
 
 def _target(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,7 +19,7 @@ from reset_core.phase.isochrons.slices import SliceRun
 from reset_core.resets.directions import Direction, plane_directions
 from reset_core.resets.stimulus import Stimulus
 from reset_core.resets.sweep import Sweep
-from reset_core.resets.waveforms import waveform_text
+from reset_core.resets.waveforms import load_recording, names_file
 from reset_core.results.critical import CriticalAmplitudes, Surface
 from reset_core.results.curve import Curve, Method
 from reset_core.results.entrainment import Entrainment
@@ -280,7 +281,11 @@ def direction_sweep(
 def _stimulus(
     cycle: Cycle, direction: Direction, amplitude: float, duration: float, waveform: Shape
 ) -> Stimulus:
-    text = None if waveform is None else waveform_text(waveform)
+    text = None if waveform is None else str(waveform)
+    if waveform is not None and names_file(waveform):
+        text, note = load_recording(waveform, cycle.model.info.time_unit)
+        if note:
+            warnings.warn(note, stacklevel=3)
     return Stimulus.along(cycle.model, direction, amplitude, duration, text)
 
 

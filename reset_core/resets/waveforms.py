@@ -10,26 +10,36 @@ import base64
 import functools
 import math
 import os
+import re
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from reset_core.arrays import Array
 from reset_core.errors import InputError, quoted
+from reset_core.headings import name_in
 from reset_core.models import Model
 from reset_core.models.limits import MAX_CORNERS
-from reset_core.models.timeline import SAME_TIME, Function
+from reset_core.models.poles import find_pole, singular_arguments
+from reset_core.models.timeline import SAME_TIME, SAMPLES, Function, Timeline
 from reset_core.native import COEFFICIENTS, END, HIGHEST_DEGREE, START
-from reset_core.tables import read_table
+from reset_core.tables import read_file, read_table
 
 MOST_RECORDED_POINTS = 2000
 LONGEST_FORMULA = 5000  # characters
-LARGEST_FILE = 2_000_000  # bytes
 FIT_ERROR, FAINTEST_ERROR = 1e-12, 1e-15  # of w's size in the span, and in all
 NARROWEST_SPAN = 1e-11  # of the duration
 DRAWN_POINTS = 400
+ROUNDING = 1e-14  # of a divisor's largest size
+# The words that name the columns of a recording.
+COLUMNS = {
+    "time": r"t|times?|timestamp|zt|elapsed",
+    "value": r"w|values?|amplitude|signal|stimulus|input|current|light|lux|intensity|level|dose",
+}
+
+_FILE_NAME = re.compile(r"[^;]*\.(?!e[0-9]+$)([a-z][a-z0-9]*|7z)|.*\.csv", re.IGNORECASE)
 
 _NODES = -np.cos(np.pi * np.arange(HIGHEST_DEGREE + 1) / HIGHEST_DEGREE)
 _CHECKS = (_NODES[1:] + _NODES[:-1]) / 2
@@ -62,6 +72,13 @@ class Waveform:
         return np.r_[0.0, times.ravel(), times[-1, -1]], np.r_[0.0, values.ravel(), 0.0]
 
 
+class Recording(NamedTuple):
+    """A waveform's `text`, and a `note` if its unit of time had to be assumed."""
+
+    text: str
+    note: str
+
+
 @functools.lru_cache(8)
 def _unpacked(packed: str, columns: int) -> Array:
     return np.frombuffer(base64.b64decode(packed)).reshape(-1, columns).copy()
@@ -77,7 +94,7 @@ def read_waveform(model: Model, given: str | os.PathLike[str], duration: float) 
     text = str(given).strip()
     if ";" in text:
         spans = _recorded_spans(*_recorded_points(text), duration)
-    elif text.lower().endswith(".csv"):
+    elif names_file(text):
         raise InputError(f"The file {quoted(text)} cannot be named here; upload it instead.")
     elif len(text) > LONGEST_FORMULA:
         raise InputError(f"The waveform is over the limit of {LONGEST_FORMULA} characters.")
@@ -85,37 +102,44 @@ def read_waveform(model: Model, given: str | os.PathLike[str], duration: float) 
         raise InputError("A waveform's formula needs a duration; give one, such as --duration 2.")
     else:
         timeline, node = model.formula_of_time(text, duration)
-        spans = _fitted_spans(timeline.function(node), timeline.landmarks(node))
+        edges = timeline.landmarks(node)
+        _check_poles(timeline, node, edges)
+        spans = _fitted_spans(timeline.function(node), edges)
     used = max(COEFFICIENTS, np.flatnonzero(spans.any(axis=0))[-1]) + 1
     return Waveform(text, int(used), base64.b64encode(spans[:, :used].tobytes()).decode())
 
 
-def waveform_text(given: str | os.PathLike[str]) -> str:
-    """What a caller on this machine gave: a text as it is, and a .csv file as its recording."""
-    if isinstance(given, str) and not given.strip().lower().endswith(".csv"):
-        return given
-    try:
-        with Path(given).open("rb") as file:
-            return recorded_text(file.read(LARGEST_FILE + 1))
-    except OSError as error:
-        raise InputError(f"{given} cannot be read ({error.strerror}); check its path.") from None
+def names_file(given: str | os.PathLike[str]) -> bool:
+    """No formula ends as a file's name does, with a dot and letters."""
+    return not isinstance(given, str) or bool(_FILE_NAME.fullmatch(given.strip()))
 
 
-def recorded_text(data: bytes) -> str:
-    """A CSV file of times and values, as a waveform's text."""
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"The waveform's file is over the limit of {LARGEST_FILE:,} bytes.")
+def load_recording(path: str | os.PathLike[str], time_unit: str) -> Recording:
+    """From a file on this machine."""
+    return read_recording(read_file(os.fspath(path)), time_unit)
+
+
+def read_recording(data: bytes, time_unit: str) -> Recording:
+    """From a CSV file of times and values, for a model with this unit of time."""
     table = read_table(data)
-    if table.values.shape[1] != 2:
+    time, value = table.find_columns(COLUMNS, times=("time",))
+    if re.search(r"\b(duration|length|width)s?\b", name_in(table.headings[time])):
         raise InputError(
-            f"A waveform's file needs two columns, time and value, but has {len(table.names)}; "
-            "save just those two."
+            f"The column {quoted(table.names[time])} holds lengths of time. A waveform needs the "
+            "time since the start of the pulse; give that, under the heading 'time'."
         )
-    for row in np.flatnonzero(np.isnan(table.values).any(axis=1))[:1]:
+    times, note = table.times(time, time_unit)
+    points = np.column_stack([times, table.values[:, value]])
+    for row in np.flatnonzero(np.isnan(points).any(axis=1))[:1]:
         raise InputError(f"Row {table.lines[row]} has a blank cell; fill it in or remove the row.")
-    _check_times(table.values[:, 0], [f"Row {line}" for line in table.lines])
-    rows = ((repr(x).removesuffix(".0") for x in row) for row in table.values.tolist())
-    return ";".join(map(",".join, rows))
+    for row in np.flatnonzero(np.diff(times) < 0)[:1] if time in table.clock_columns else ():
+        raise InputError(
+            f"Row {table.lines[row + 1]} goes back in time. Sort the rows by time, and count on "
+            "past midnight, as in 25:30."
+        )
+    _check_times(times, [f"Row {line}" for line in table.lines])
+    rows = ((repr(x).removesuffix(".0") for x in row) for row in points.tolist())
+    return Recording(";".join(map(",".join, rows)), note)
 
 
 def _recorded_points(text: str) -> tuple[Array, Array]:
@@ -189,9 +213,7 @@ def _fitted_spans(function: Function, edges: Array) -> Array:
         errors = np.abs(polynomial.polyval(_CHECKS, coefficients.T) - values[:, len(_NODES) :])
         rounding = 1e-15 * np.ptp(values, axis=1) * ends / radii[:, 0]  # of the time itself
         fits = errors.max(axis=1) <= FIT_ERROR * sizes + FAINTEST_ERROR * largest + rounding
-        is_narrow = radii[:, 0] < NARROWEST_SPAN * duration
-        _check_poles(function, middles[is_narrow & ~fits, 0], duration)
-        fits |= is_narrow
+        fits |= radii[:, 0] < NARROWEST_SPAN * duration  # at the corner of a root
         coefficients *= np.abs(coefficients) > 0.1 * FIT_ERROR * sizes[:, None]
         coefficients *= (radii / inside) ** np.arange(len(_NODES))
         found.append(np.column_stack([starts, ends, _signs(values), coefficients])[fits])
@@ -203,11 +225,15 @@ def _fitted_spans(function: Function, edges: Array) -> Array:
     return spans[np.argsort(spans[:, START])]
 
 
-def _check_poles(function: Function, times: Array, duration: float) -> None:
-    """Where no polynomial fits: a root's corner is harmless, but a pole is far above its sides."""
-    near, far = (
-        np.abs(function(np.clip([times - reach, times + reach], 0, duration))).max(axis=0)
-        for reach in np.array([1, 1e5]) * NARROWEST_SPAN * duration
-    )
-    for time in times[~(near <= 30 * far)][:1]:
-        raise InputError(f"The waveform is undefined or infinite at t = {time:.6g}; change it.")
+def _check_poles(timeline: Timeline, node: int, edges: Array) -> None:
+    def along(one: int, times: Array) -> Array:
+        return timeline.function(one)(times)
+
+    grid = np.union1d(np.linspace(0, timeline.end, SAMPLES), edges)
+    for argument in singular_arguments(timeline.values, [node]):
+        if (time := find_pole(along, node, argument, grid, ROUNDING)) is not None:
+            time = round(time / timeline.end, 7) * timeline.end
+            raise InputError(
+                f"The waveform is infinite at t = {time:.6g}, where it has a pole. Change it so "
+                "that it stays finite from 0 to the duration, as 1/(t+0.1) does in place of 1/t."
+            )

@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from reset_core.errors import InputError, quoted
+from reset_core.headings import SECONDS, TIME_SPELLINGS, name_in, remarks_in, unit_in, unit_named
 from reset_core.resets.phase_units import PhaseUnit, PhaseUnits
 from reset_core.tables import Table
 
 Response = Literal["shift", "new"]
 
-SECONDS = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
 # Each unit of a file, with its name in a sentence.
 DATA_UNITS = {
     "turns": "turns",
@@ -28,15 +28,11 @@ DATA_UNITS = {
 _PER_TURN = {"degrees": 360.0, "percent": 100.0}
 _SPELLINGS = {
     "ct": r"ct|circadian (time|hours?|h)",
-    "turns": r"turns?|cycles?|periods?",
+    "turns": r"turns?|cycles?|periods?|fraction",
     "radians": r"rads?|radians?",
     "degrees": r"deg|degrees?|°",
     "percent": r"%|percent",
-    "ms": r"ms|msec|milliseconds?",
-    "s": r"s|secs?|seconds?",
-    "min": r"mins?|minutes?",
-    "h": r"h|hrs?|hours?",
-    "days": r"days?",
+    **TIME_SPELLINGS,
 }
 # A column takes the first role whose words are in its name.
 _ROLE_WORDS = {
@@ -45,6 +41,18 @@ _ROLE_WORDS = {
     "new": r"new|cophase|after|final|\bptc\b",
     "phase": r"phase|old|theta|phi|θ|φ|\b(ct|zt|time|onset)\b",
 }
+_TIME_AFTER = re.compile(rf"^(time|{'|'.join(TIME_SPELLINGS.values())}) after\b")  # is an old phase
+_SHIFT_WORD = re.compile(r"(?P<delay>delay|\blags?\b|\blater\b)|advanc|\bleads?\b|\bearlier\b")
+# A dash that only joins or separates words is no sign.
+_SIGN = re.compile(
+    r"(?P<plus>\bpos(itive)?\b|\bplus\b|\bup(wards?)?\b|\+|[>≥]=? ?0|\b0 ?<|above (0|zero))"
+    r"|\bneg(ative)?\b|\bminus\b|\bdown(wards?)?\b|[<≤]=? ?0|\b0 ?>|below (0|zero)"
+    r"|(?<!\w)-(?! ?\w)|-(?!\w| \w)|(?<!\w)-(?=ve\b|delay|advanc)|(?<=[(\[;,] )-|(?<=[(\[;,])-"
+)
+SIGN_DOUBT = (
+    "The file leaves unclear which shifts are positive; choose advance or delay (--positive, or "
+    "positive= in Python)."
+)
 COLUMNS_ADVICE = "give the columns as in phase=1,shift=2 or phase=1,new=2,error=3"
 
 
@@ -84,15 +92,11 @@ def scaled_units(unit: str, time_unit: str) -> tuple[PhaseUnits, float]:
             f"The points are in {unit}, and the model does not say how long its unit of time is. "
             "Choose the unit ct (circadian hours), or time if the model's time is the file's."
         )
-    return PhaseUnits("time"), SECONDS[unit] / SECONDS[_unit_named(time_unit)]
+    return PhaseUnits("time"), SECONDS[unit] / SECONDS[unit_named(time_unit)]
 
 
 def is_clock_time(time_unit: str) -> bool:
-    return _unit_named(time_unit) in SECONDS
-
-
-def numeric_columns(table: Table) -> list[int]:
-    return np.flatnonzero(~np.isnan(table.values).all(axis=0)).tolist()
+    return bool(unit_named(time_unit))
 
 
 def guess_format(table: Table, columns: str = "", units: str = "", positive: str = "") -> Guess:
@@ -105,6 +109,8 @@ def guess_format(table: Table, columns: str = "", units: str = "", positive: str
         doubts += unsure
     if positive not in ("", "advance", "delay"):
         raise InputError(f"A positive shift cannot be {quoted(positive)}; give advance or delay.")
+    if not (positive or chosen.response == "new" or _stated_positive(table, chosen.value)):
+        doubts.append(SIGN_DOUBT)
     positive = positive or guess_positive(table, chosen.value)
     filled = replace(chosen, phase_unit=phase_unit, value_unit=value_unit, positive=positive)
     return Guess(filled, doubts)
@@ -114,9 +120,10 @@ def guess_units(table: Table, chosen: DataFormat) -> tuple[str, str, list[str]]:
     """The units of the phase and of the value, and any doubts about them."""
     phase, value = _header_unit(table, chosen.phase), _header_unit(table, chosen.value)
     doubts = [
-        f"The unit {quoted(table.units[column])} is not known; choose the units."
+        f"The unit {quoted(remark)} is not known; choose the units."
         for column, unit in ((chosen.phase, phase), (chosen.value, value))
-        if table.units[column] and not unit
+        for remark in remarks_in(table.headings[column])
+        if not (unit or _SHIFT_WORD.search(remark.lower()) or _SIGN.fullmatch(remark.lower()))
     ]
     if not phase:
         largest = np.nanmax(np.abs(table.values[:, chosen.phase]))
@@ -132,27 +139,49 @@ def guess_units(table: Table, chosen: DataFormat) -> tuple[str, str, list[str]]:
 
 
 def guess_positive(table: Table, column: int) -> str:
-    words = f"{table.names[column]} {table.units[column]}".lower()
-    says_so = re.search(r"delays?\W{0,3}(\+|positive)|(\+|positive)[ =:]*delay", words)
-    is_delay = "delay" in words and not re.search("advance|negative|-", words)
-    return "delay" if is_delay or (says_so and "advance" not in words) else "advance"
+    return _stated_positive(table, column) or "advance"
 
 
-def _unit_named(text: str) -> str:
-    plain = text.strip().lower()
-    return next((unit for unit, ways in _SPELLINGS.items() if re.fullmatch(ways, plain)), "")
+def _stated_positive(table: Table, column: int) -> str:
+    """Which shifts are positive, by the heading and the notes above it; "" if that is unclear."""
+    heading = table.headings[column].lower().replace("_", " ")
+    meanings = _sign_meanings(heading)
+    if not meanings:
+        words = {bool(word["delay"]) for word in _SHIFT_WORD.finditer(heading)}
+        meanings = {"delay" if words == {True} else "advance"}
+        # A note may be about something else, so it can raise a doubt but not settle one.
+        for note in table.notes:
+            meanings |= _sign_meanings(note.lower()) - {""}
+    return meanings.pop() if len(meanings) == 1 else ""
+
+
+def _sign_meanings(text: str) -> set[str]:
+    """What each statement such as "delay < 0" makes positive, with "" for an unclear one."""
+
+    def paired(part: str) -> set[str]:
+        words, signs = list(_SHIFT_WORD.finditer(part)), list(_SIGN.finditer(part))
+        if len(words) != len(signs):
+            return set()
+        pairs = zip(words, signs, strict=True)
+        return {"delay" if bool(w["delay"]) == bool(s["plus"]) else "advance" for w, s in pairs}
+
+    if not (_SHIFT_WORD.search(text) and _SIGN.search(text)):
+        return set()
+    return paired(text) or set().union(*map(paired, re.split(r"[;,()\[\]]", text))) or {""}
 
 
 def _header_unit(table: Table, column: int) -> str:
-    """From "shift (h)", "shift_h" or "CT"; circadian time is in circadian hours."""
-    words = re.findall(r"[^\W_]+|[%°]", table.names[column].lower())
-    unit = _unit_named(table.units[column] or "".join(words[1:][-1:]))
-    return "ct" if {"ct", "circadian"} & set(words) and unit in ("", "h") else unit
+    """From "shift (h)", "hours", "CT" or times such as 02:00. CT is in circadian hours."""
+    heading = table.headings[column]
+    clock = table.clock_columns.get(column)
+    unit = clock.unit if clock else unit_in(heading, _SPELLINGS)
+    is_circadian = {"ct", "circadian"} & set(name_in(heading).split())
+    return "ct" if is_circadian and unit in ("", "h") else unit
 
 
 def _given_units(units: str) -> tuple[str, str]:
     given = [part.strip().lower() for part in units.split(",")]
-    known = [part if part in DATA_UNITS else _unit_named(part) for part in given]
+    known = [part if part in DATA_UNITS else unit_named(part, _SPELLINGS) for part in given]
     if len(known) > 2 or not all(known):
         raise InputError(
             f"The units cannot be {quoted(units)}; give one of {', '.join(DATA_UNITS)}, or two "
@@ -162,12 +191,12 @@ def _given_units(units: str) -> tuple[str, str]:
 
 
 def _role(name: str) -> str:
-    words = name.lower().replace("_", " ")
+    words = _TIME_AFTER.sub("time", name.lower().replace("_", " "))
     return next((role for role, ways in _ROLE_WORDS.items() if re.search(ways, words)), "")
 
 
 def _guess_columns(table: Table) -> Guess:
-    numeric = numeric_columns(table)
+    numeric = table.numeric_columns
     if len(numeric) < 2:
         raise InputError(
             "The file has only one column of numbers; it needs the old phase, and the shift or "
@@ -184,6 +213,10 @@ def _guess_columns(table: Table) -> Guess:
     is_plain = len(named["phase"]) == 1 == len(named["shift"] or named["new"])
     is_pair = len(numeric) - len(named["error"]) == 2 and (is_shift or value in named["new"])
     is_sure = (is_plain or is_pair) and phase not in values and len(named["error"]) < 2
+    # Where the phases or the values are words, another column must not stand in for them.
+    worded = {_role(table.names[c]) for c in table.text_columns}
+    is_sure &= bool(named["phase"] or "phase" not in worded)
+    is_sure &= bool(values or not worded & {"shift", "new"})
     doubts = [] if is_sure else ["The header does not say which column is which; choose them."]
     return Guess(DataFormat(phase, value, error, "shift" if is_shift else "new"), doubts)
 
@@ -210,6 +243,6 @@ def _column(table: Table, name: str) -> int:
     if len(matches) != 1:
         listed = ", ".join(f"{n} {quoted(known)}" for n, known in enumerate(table.names, 1))
         raise InputError(f"No single column is called {quoted(name)}; give a number: {listed}.")
-    if matches[0] not in numeric_columns(table):
+    if matches[0] not in table.numeric_columns:
         raise InputError(f"The column {quoted(name)} holds no plain numbers; choose another.")
     return matches[0]

@@ -11,10 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from reset_core.arrays import Array
-from reset_core.decoding import decode_text
 from reset_core.errors import InputError
-from reset_core.results.data_formats import DATA_UNITS, DataFormat, guess_format, scaled_units
-from reset_core.tables import Table, read_file, read_table
+from reset_core.results.data_formats import (
+    DATA_UNITS,
+    SIGN_DOUBT,
+    DataFormat,
+    guess_format,
+    scaled_units,
+)
+from reset_core.tables import Table, check_is_text, read_file, read_table
 
 # Each point costs a simulation, and the page holds the file's text.
 MAX_POINTS = 1000
@@ -114,15 +119,17 @@ def parse_measurements(
     guess = guess_format(table, columns, units, positive)
     if guess.doubts:
         example = "For example, give the columns phase=1,shift=2 and the units ct."
-        raise InputError(" ".join([*guess.doubts, example]))
+        is_about_sign = guess.doubts == [SIGN_DOUBT]
+        raise InputError(" ".join(guess.doubts + [example] * (not is_about_sign)))
     return select_measurements(table, replace(guess.format, zero=zero))
 
 
 def data_text(data: bytes) -> str:
     """A file as the text that a request carries."""
+    text = check_is_text(data)
     _check_size(len(data))
-    read_table(data)  # it explains a file that is not text
-    return decode_text(data) or ""
+    read_table(data)  # it explains a file that is no table
+    return text
 
 
 def data_table(text: str) -> Table:

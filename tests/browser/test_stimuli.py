@@ -63,3 +63,12 @@ def test_a_link_carries_the_longest_recording_whole(flat_lab, flat_tab):
     lab.page.reload()
     wait_for_pulse(lab, 2)
     expect(lab.page.locator("#waveform-remark")).to_have_text("2,000 recorded points.")
+
+
+def test_a_recording_is_converted_to_the_models_time(flat_lab):
+    lab = flat_lab
+    lab.open("model=hodgkin-huxley&direction=V&amplitude=1&duration=1&view.isochrons=0")
+    lab.choose("Waveform", "Recorded (CSV)")
+    choose_file(lab, "current,time (s)\n1,0\n0,0.002")
+    wait_for_pulse(lab, 2)
+    assert address(lab)["waveform"] == "0,1;2,0"

@@ -1,8 +1,12 @@
 """Choosing a stimulus in the form: named ones, parameters and waveforms, and the links to them."""
 
+from urllib.parse import unquote
+
+import flask
 import numpy as np
 import pytest
 
+from callbacks import waveforms
 from callbacks.actions import ACTIONS, edit
 from callbacks.turn import Turn, first_page
 from layouts import ids
@@ -161,3 +165,19 @@ def test_a_pin_that_the_link_could_not_hold_is_refused():
         turn.page.shown = Shown(turn.page.request, turn.page.attempt, ["V"], ["V"], True, "ticket")
         ACTIONS["pin"](turn, "")
     assert len(turn.page.pins) == 1 and "200,000" in turn.page.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("time_unit", "fields", "remark"),
+    [("ms", ["500", "0,1;500,3"], "points."), ("", ["0.5", "0,1;0.5,3"], "'#: time = h'.")],
+)
+def test_an_uploaded_recording_is_converted_or_says_that_it_was_not(time_unit, fields, remark):
+    waveforms.register(server := flask.Flask(__name__), "/")
+    answer = server.test_client().post(
+        f"/waveforms/recorded?time_unit={time_unit}", data="I (µA),time (s)\n1,0\n3,0.5".encode()
+    )
+    turn, note = opened(PULSE), unquote(answer.headers["Waveform-Note"])
+    ACTIONS["recording"](turn, {"text": answer.text, "note": note})
+    turn.finish()
+    assert stimulus(turn)[2:] == fields
+    assert shown(turn, ids.WAVEFORM_REMARK, "children").endswith(remark)

@@ -133,3 +133,40 @@ def test_two_simulated_cells_drift_together_as_the_odd_part_says():
 def test_a_bad_term_is_explained(terms, words):
     with pytest.raises(rc.InputError, match=words):
         rc.coupling(cycle_of("stuart-landau"), terms)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "1/x'",
+        "1/x'^2",
+        "1/(x-0.3)",
+        "x'^(-1)",
+        "tan(2*x')",
+        "1/(2+x')",  # it only touches 0, as the radius is 2
+        "1/(x'-x+3.9)",  # only near anti-phase
+        "1/(x*y'-y*x'-1)",  # at one difference, for every phase
+        "x'+1e-4/y'",
+    ],
+)
+def test_a_term_with_a_pole_is_refused(term):
+    with pytest.raises(rc.InputError, match="has a pole"):
+        rc.coupling(cycle_of("stuart-landau", shear=0, mu=4), f"x={term}")
+
+
+@pytest.mark.parametrize(
+    ("term", "pull"),
+    [
+        ("1/(2.01+x')", lambda x, other: 1 / (2.01 + other)),
+        ("sin(x'+0.5)/(x'+0.5)", lambda x, other: np.sinc((other + 0.5) / np.pi)),
+        ("(x'-x)/(1-exp(x-x'))", lambda x, other: (other - x) / -np.expm1(x - other)),
+        ("if(x'>1)then(1/x')else(1)", lambda x, other: 1 / np.maximum(other, 1)),
+    ],
+)
+def test_a_term_whose_divisor_is_harmless_is_averaged(term, pull):
+    found = rc.coupling(cycle_of("stuart-landau", shear=0, mu=4), f"x={term}", at=[0.2])
+    angles = math.tau * (np.arange(100_000) + 0.37) / 100_000
+    pulls = pull(2 * np.cos(angles), 2 * np.cos(angles + 0.2 * math.tau))
+    assert found.at[0].h == pytest.approx(
+        np.mean(-np.sin(angles) * pulls) / (2 * math.tau), rel=1e-6
+    )

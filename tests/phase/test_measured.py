@@ -52,6 +52,10 @@ def synthetic(tmp_path):
         ("old phase,new phase", OLD, (OLD + shift(0.4)) % 1, {}),
         ("CT,new phase (rad)", 24 * OLD + 6, math.tau * (OLD + shift(0.4) + 0.25), {"zero": 6}),
         ("time (h),delay [min]", PERIOD * OLD, -60 * PERIOD * shift(0.4), {}),
+        ("hours,shift", PERIOD * OLD, PERIOD * shift(0.4), {}),
+        ("Minutes after onset,Delay", 60 * PERIOD * OLD, -60 * PERIOD * shift(0.4), {}),
+        ("Shift (h; delay < 0),CT", PERIOD * shift(0.4), 24 * OLD, {}),
+        ("phase (% of cycle),shift (h, delay > 0)", 100 * OLD, -PERIOD * shift(0.4), {}),
         ("phase_deg,shift_deg", 360 * OLD, 360 * (shift(0.4) + 1), {}),
         ("a,b", -shift(0.4), PERIOD * OLD, {"columns": "phase=b,shift=1", "units": "time,turns"}),
     ],
@@ -166,3 +170,58 @@ def test_columns_are_found_by_name_among_others():
     form = guess.format
     assert (form.phase, form.value, form.error, guess.doubts) == (4, 2, 1, [])
     assert (form.phase_unit, form.value_unit, form.response) == ("ct", "h", "shift")
+
+
+@pytest.mark.parametrize(
+    ("heading", "positive"),
+    [
+        ("Shift (h; delay < 0)", "advance"),
+        ("Shift (h; advance < 0)", "delay"),
+        ("Shift (h) (delays negative)", "advance"),
+        ("Shift (h, delay > 0)", "delay"),
+        ("Shift in hours [+ = delay; - = advance]", "delay"),
+        ("Shift (h; +advance -delay)", "advance"),
+        ("Shift (h; -ve = advance)", "delay"),
+        ("Advance (-) or delay (+) (h)", "delay"),
+        ("delay/advance (h; -/+)", "advance"),
+        ("Phase-delay (h)", "delay"),
+        ("Phase delay - hours", "delay"),
+        ("Phase delay (h; advances are negative)", "delay"),
+        ("shift_delay_positive_h", "delay"),
+        ("Shift of the onset of activity (h; delay > 0) on the third day after the pulse", "delay"),
+    ],
+)
+def test_a_heading_says_which_shifts_are_positive(heading, positive):
+    form, doubts = guess_format(read_table(f"CT,{heading}\n14,-1\n20,1\n".encode()))
+    assert (form.positive, form.value_unit, doubts) == (positive, "h", [])
+
+
+@pytest.mark.parametrize(
+    "header", ["CT,shift (h; delay > 0; advance > 0)", "# Delays are positive\nCT,shift (h)"]
+)
+def test_an_unclear_sign_must_be_given(tmp_path, header):
+    (path := tmp_path / "synthetic.csv").write_text(f"{header}\n14,2\n")
+    with pytest.raises(rc.InputError, match="which shifts are positive"):
+        rc.read_measurements(path)
+    assert rc.read_measurements(path, positive="delay").in_turns(20, "h").shift == pytest.approx(
+        -0.1
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "old"),
+    [
+        ("time,shift\n02:00,-1:30\n14:30,0:15", [0.1, 0.725]),
+        ("time,shift (min),n\n2:00 am,-90,4\n2:30 pm,15,5", [0.1, 0.725]),
+        ("CT,shift (h:mm)\n02:00,-1:30\n14:30,0:15", [2 / 24, 14.5 / 24]),
+    ],
+)
+def test_times_may_be_written_as_on_a_clock(tmp_path, text, old):
+    (path := tmp_path / "synthetic.csv").write_text(text)
+    points = rc.read_measurements(path).in_turns(20, "h")
+    assert [*points.theta_old, *points.shift] == pytest.approx([*old, -0.075, 0.0125])
+
+
+def test_no_other_column_stands_in_for_phases_that_are_words():
+    guess = guess_format(read_table(b"time,shift,weight\ndusk,-0.1,0.5\ndawn,0.1,0.7\n"))
+    assert "which column is which" in guess.doubts[0]

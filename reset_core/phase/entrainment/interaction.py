@@ -7,11 +7,15 @@ include the ends, so a switch in G cannot hide between a panel's last node and t
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from reset_core.arrays import Array
 from reset_core.errors import InputError
+from reset_core.models.poles import find_pole, singular_arguments
 from reset_core.models.terms import Terms
 from reset_core.numerics.piecewise import FRACTIONS
 from reset_core.phase.cycle.finding import Cycle
@@ -21,6 +25,8 @@ INSIDE = 1e-12  # in turns: a panel's ends are read on its own side of an event
 NARROWEST = 1e-10  # a narrower panel is not split
 PARTS, MOST_ROUNDS, MOST_PANELS = 4, 20, 50_000
 TRIAL_DIFFERENCES = (0.03, 0.29, 0.5, 0.83)
+ZERO_DIVISOR = 1e-7  # of its largest size: the cycle's own error may keep it this far from 0
+BEYOND = 1 / EVEN_PANELS  # poles are sought past both ends of a turn, to see both sides of them
 NOT_PERIODIC = 1e-9  # of a term's size
 
 
@@ -35,6 +41,10 @@ ERROR_WEIGHTS = WEIGHTS.copy()
 ERROR_WEIGHTS[::2] -= _weights(FRACTIONS[::2])
 
 
+def _with_first_at(phase: float, phases: Array) -> tuple[Array, Array]:
+    return np.full_like(phases, phase), phases
+
+
 class Interaction:
     """H to within `tol` of its `size`, the mean of |Z·G|. `error` is the worst estimate so far."""
 
@@ -44,12 +54,20 @@ class Interaction:
         mesh = cycle.gradient.mesh - cycle.gradient.origin
         stride = np.clip(len(mesh) // MESH_PANELS, 1, LONGEST_STRIDE)
         self._corners = np.r_[mesh[::stride], cycle.gates.event_phases, 0.0]
+        self._divisors = [
+            (node, argument)
+            for node in terms.nodes.values()
+            for argument in singular_arguments(terms.values, [node])
+        ]
+        for phase in TRIAL_DIFFERENCES:  # a pole may lie at one difference, for every phase
+            self._check_poles(self._edges(0.0), functools.partial(_with_first_at, phase))
         self._check_totals()
         self.size: float = max(map(self._mean_size, TRIAL_DIFFERENCES))
         self._tol = tol
 
     def __call__(self, difference: float) -> float:
         edges = self._edges(difference)
+        self._check_poles(edges, lambda phases: (phases, phases + difference))
         starts, widths, total, error = edges[:-1], np.diff(edges), 0.0, 0.0
         for rounds_left in range(MOST_ROUNDS, -1, -1):
             values = self._integrand(starts, widths, difference)
@@ -108,10 +126,28 @@ class Interaction:
 
     def _pulls(self, own: Array, other: Array) -> Array:
         """G, with a last axis for the variables that it acts on."""
-        names = self.cycle.model.variables
-        cells = (dict(zip(names, np.moveaxis(x, -1, 0), strict=True)) for x in (own, other))
-        pulls = self.terms(*cells).values()
+        pulls = self.terms(self._named(own), self._named(other)).values()
         return np.stack([np.broadcast_to(pull, own.shape[:-1]) for pull in pulls], axis=-1)
+
+    def _named(self, states: Array) -> dict[str, Array]:
+        return dict(zip(self.cycle.model.variables, np.moveaxis(states, -1, 0), strict=True))
+
+    def _check_poles(self, edges: Array, line: Callable[[Array], tuple[Array, Array]]) -> None:
+        """Along a `line`, which gives the two cells' phases."""
+
+        def along(node: int, places: Array) -> Array:
+            own, other = (self._named(self.cycle.state(phases)) for phases in line(places))
+            return np.broadcast_to(self.terms.arrays([node], own, other)[0], places.shape)
+
+        grid = np.r_[-BEYOND, edges, 1 + BEYOND]
+        for node, argument in self._divisors:
+            if (place := find_pole(along, node, argument, grid, ZERO_DIVISOR)) is not None:
+                first, second = np.round(line(np.array(place)), 4) % 1
+                raise InputError(
+                    f"The coupling is infinite with the cells at the phases {first:.4f} and "
+                    f"{second:.4f}, where it has a pole, so it has no mean over a cycle. Change "
+                    "it so that nothing in it divides by 0 on the cycle."
+                )
 
     def _check_totals(self) -> None:
         """Z means nothing across the level of a conserved total."""
