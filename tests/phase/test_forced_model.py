@@ -200,6 +200,15 @@ def test_a_spike_that_passes_the_start_of_a_pulse_is_no_fold(tol):
     assert (losses(result), result.differences) == (["fold", "fold"], [])
 
 
+def test_a_fold_beyond_such_a_spike_is_judged_by_the_orbits_on_its_own_side(monkeypatch):
+    monkeypatch.setattr("reset_core.phase.entrainment.edges.RUNGS", 2)
+    shape = {"duration": 20, "waveform": "t/2*exp(1-t/2)"}
+    edges = rc.entrain(cycle_of("izhikevich"), "gexc", 0.006, 44.5, edges=0.024, **shape).edges
+    assert [span.high.loss for span in edges] == ["fold"] * 4
+    highs = [span.high.every for span in edges]
+    assert highs == pytest.approx([44.854, 44.8967, 44.986, 45.1843], abs=5e-3)
+
+
 @pytest.mark.parametrize(
     ("direction", "amplitude", "duration", "waveform", "end"),
     [("gexc", 0.05, 10, "t*exp(1-t)", ("fold", 44.98241)), ("v", 2, 5, None, ("border", 44.98797))],

@@ -34,7 +34,7 @@ MOST_STEPS = 2000
 AT_THE_END = 10  # times the least step
 MARGINAL = 0.01  # of the largest margin on the way
 HOPS, HOP_REPEATS, SAME_MOTION = (4, 64), 200, 2e-3
-CORNER = 0.05  # of the largest margin on the way: after such a jump, earlier margins say nothing
+CORNER = 0.05  # a jump of the margin, as a part of its largest on the way
 PROBES = (0.38, 0.71)  # parts of the interval
 SLOWEST = 1e-3  # in sizes of the cycle per period
 MERGING = 0.05  # in sizes of the cycle, between the halves of a pattern
@@ -79,8 +79,7 @@ def follow_side(
             step, growth = step / 2.5, 1.0
         elif may_go_on and (found := (yield from _hop(forced, last, sense * wanted, limit))):
             step = wanted
-            if abs(found.margin - last.margin) > CORNER * max(one.margin for one in piece):
-                corner = len(orbits)
+            corner = len(orbits) if _is_new_piece(forced, found, piece) else corner
         elif is_at_end:
             return Side(orbits, every + sense * min(ahead, step), _bifurcation(forced, piece))
         elif _is_marginal(piece, 2):  # so near the end, noise can spoil the secant
@@ -103,6 +102,13 @@ def _least_step(orbits: list[Orbit], wanted: float, ahead: float, longest: float
     if ahead < AT_THE_END * wanted and not _is_marginal(orbits):
         wanted = min(wanted, ahead / AT_THE_END**2)
     return min(wanted, longest / 4)
+
+
+def _is_new_piece(forced: ForcedMap, found: Orbit, piece: list[Orbit]) -> bool:
+    """Whether the margin or the states have jumped, so that earlier orbits foretell nothing."""
+    last, largest = piece[-1], max(orbit.margin for orbit in piece)
+    has_moved = forced.distances(found.states, last.states).max() > LONGEST_MOVE
+    return has_moved or abs(found.margin - last.margin) > CORNER * largest
 
 
 def _is_marginal(orbits: list[Orbit], slack: float = 1.0) -> bool:
