@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reset_core.arrays import Array
-from reset_core.decoding import decode_text
+from reset_core.decoding import decode_text, packing_of
 from reset_core.errors import InputError, quoted, shortened
 from reset_core.headings import SECONDS, name_in, remarks_in, unit_in, unit_named
 
@@ -52,9 +52,6 @@ _PLAIN = str.maketrans("\u2212\u2010\u2013\u2014", "----", "\ufeff\u200b\u200e\u
 
 _SAVE_AS = "In a spreadsheet, use Save As and choose CSV."
 # How files of other kinds begin.
-_PACKED = re.compile(
-    rb"PK\x03\x04|\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd"
-)
 _WORKBOOK = re.compile(
     rb"\xd0\xcf\x11\xe0|PK\x03\x04.*?(xl/w|\[Content_Types]|opendocument\.spreadsheet)", re.DOTALL
 )
@@ -239,7 +236,7 @@ def check_is_text(data: bytes) -> str:
     """The text of a file that may be a table. One of another kind is refused by that kind."""
     if _WORKBOOK.match(data):
         raise InputError(f"This is a spreadsheet's own file, not a text file. {_SAVE_AS}")
-    if _PACKED.match(data) or data[257:263] in (b"ustar\0", b"ustar "):
+    if packing_of(data):
         raise InputError(
             "This is a packed file, not a text file. Unpack it, and give the CSV file inside."
         )

@@ -62,6 +62,8 @@ def test_a_species_at_0_under_a_root_has_a_ptc_but_no_linear_theory(start):
     assert rc.infinitesimal_prc(cycle).names == ("x", "y")
     with pytest.raises(rc.InputError, match="no linear theory"):
         rc.infinitesimal_prc(cycle, "c")
+    with pytest.raises(rc.InputError, match="no linear theory"):
+        rc.coupling(cycle, ["c = x'"])
 
     def field(_, state):  # with u = √c, which decays smoothly
         x, y, u = state

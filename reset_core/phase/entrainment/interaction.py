@@ -119,6 +119,11 @@ class Interaction:
                 f"The coupling is undefined or infinite with the cells at the phases {phase:.4f} "
                 f"and {(phase + difference) % 1:.4f}; check its divisions, roots and logarithms."
             )
+        if np.any(pulls[..., self.cycle.rooted[self._columns]]):
+            raise InputError(
+                "The coupling moves a variable that stays at 0 under a root, where the slope is "
+                "infinite, so weak coupling has no linear theory; couple another variable."
+            )
         return np.sum(self.cycle.adjoint(phases)[..., self._columns] * pulls, axis=-1)
 
     def _cells(self, phases: Array, difference: float) -> tuple[Array, Array]:
