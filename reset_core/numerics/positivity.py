@@ -54,7 +54,7 @@ def root_floors(model: NativeField, states: Array, scale: Array, period: float) 
     The phase is not linear in such a variable, so it can only be read once that is so small.
     """
     floors, sample = np.full(len(scale), np.inf), states[:: max(1, len(states) // SAMPLES)]
-    for i in np.flatnonzero(np.abs(states).max(axis=0) < DEEPEST_VALUE * scale):
+    for i in map(int, np.flatnonzero(np.abs(states).max(axis=0) < DEEPEST_VALUE * scale)):
 
         def effect(level: float, i: int = i) -> float:
             moved = np.where(np.arange(len(scale)) == i, level * scale, sample)
