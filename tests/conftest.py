@@ -86,9 +86,10 @@ def dashboard(start_dashboard, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def upgraded_dashboard(start_dashboard, tmp_path_factory):
-    """A server that finds the models which the release saved."""
+    """A server that finds the models which the releases saved."""
     folder = tmp_path_factory.mktemp("upgraded")
-    shutil.copytree(ROOT / "tests/promises/released/models", folder / "models")
+    for models in ROOT.glob("tests/promises/released*/models"):
+        shutil.copytree(models, folder / "models", dirs_exist_ok=True)
     return start_dashboard(folder, PHASE_RESET_WORKERS="1")
 
 

@@ -12,7 +12,8 @@ import json
 
 import numpy as np
 import pytest
-from promises.programs import RELEASED, as_json
+from promises.programs import as_json
+from promises.releases import FIRST, RELEASES
 from scipy.interpolate import CubicSpline, RegularGridInterpolator
 from scipy.spatial import KDTree
 
@@ -21,18 +22,29 @@ LOCATED = 1e-4  # places that `tol` does not bound, and lines between their comp
 DRAWN = 2e-3  # grids that are read off straight segments
 
 ABSCISSAE = ("theta_old", "amplitude", "angle", "x")
+ALTERATIONS = ("hold_time", "without_noise")
 SENTENCES = {"message", "detail", "label", "summary", "cause", "description", "credit", "title"}
+SENTENCES |= {"finding"}
 OF_THE_RUN = {"seconds", "time", "logged", "cursor", "workers", "compared", "model_text"}
 ERRORS = {"error_estimate", "distance", "uncertainty"}
 ROUGH = {"scales", "window", "gaps"}
 
 
-def released_text(name):
-    return gzip.decompress((RELEASED / f"{name}.gz").read_bytes()).decode()
+def of_each_release(cases):
+    """pytest's parameters: each release with each of its `cases(release)`, names or functions."""
+    return [
+        pytest.param(release, case, id=f"{release.commit}-{getattr(case, '__name__', case)}")
+        for release in RELEASES
+        for case in cases(release)
+    ]
 
 
-def released(name):
-    return json.loads(released_text(f"{name}.json"))
+def released_text(name, release=FIRST):
+    return gzip.decompress((release.folder / f"{name}.gz").read_bytes()).decode()
+
+
+def released(name, release=FIRST):
+    return json.loads(released_text(f"{name}.json", release))
 
 
 def assert_kept(old, new):
@@ -91,7 +103,18 @@ def _compare_samples(old, new, where):
         return {"x", "y", "theta"}
     if "theta" in lists:
         return _compare_along_cycle(old, new, where, lists)
+    if {"times", "states"} <= lists:
+        _compare_trajectory(old, new, where)
+        return {"times", "states"}
     return set()
+
+
+def _compare_trajectory(old, new, where):
+    """A kick has two states at one time, so a state may match just before it or just after."""
+    times = np.add.outer([-1e-9, 1e-9], old["times"])
+    between = np.stack([np.interp(times, new["times"], x) for x in np.transpose(new["states"])], -1)
+    apart = np.minimum(*abs(between - old["states"]).max(axis=-1))
+    assert apart.max() < DRAWN, f"{where}.states has moved by {apart.max():.2g}"
 
 
 def _compare_along_cycle(old, new, where, lists):
@@ -173,10 +196,13 @@ def _column(rows, name):
 
 def _as_answer(names, rows):
     """The table in the shape of the JSON form."""
-    if names[0] == "kind":
-        return rows
     if names[0] == "theta":
-        return {name: _column(rows, name) for name in names}
+        columns = {name: _column(rows, name) for name in names}
+        return columns | {name: rows[0][name] for name in ALTERATIONS if name in names}
+    if not {"piece", "branch"} & set(names):
+        return rows
+    alterations = [name for name in names if name in ALTERATIONS]  # the same in every row
+    names = alterations + [name for name in names if name not in ALTERATIONS]
     count = 1 + names.index("piece" if "piece" in names else "branch")
     lines = []
     for key, group in itertools.groupby(rows, lambda row: [row[name] for name in names[:count]]):

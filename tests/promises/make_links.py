@@ -1,4 +1,4 @@
-"""Records what a release's page makes of each address in links.txt. See make_released.py."""
+"""Records what a release's page makes of each of its addresses. See make_released.py."""
 
 import json
 import shutil
@@ -13,15 +13,16 @@ WATCH_ORDERS = f"""
 window.orders = new Map();
 const send = window.fetch;
 window.fetch = (url, options) => {{
-  const order = /_dash-update/.test(url) && JSON.parse(options.body).inputs[0].value;
-  if (order && !orders.has(order.ticket) && !/kind=(read|size)/.test(order.query))
+  const order = /_dash-update/.test(url) && JSON.parse(options.body).inputs[0]?.value;
+  if (order?.ticket && 'query' in order
+      && !orders.has(order.ticket) && !/kind=(read|size)/.test(order.query))
     orders.set(order.ticket, {{ ordered: order.query, address: ({COPY})() }});
   return send(url, options);
 }};"""
 
 
-def record_links(url, keys, target):
-    lines = Path(__file__).with_name("links.txt").read_text("utf-8").splitlines()
+def record_links(url, keys, release):
+    lines = Path(__file__).with_name(release.links).read_text("utf-8").splitlines()
     links = [line.format(**keys).lstrip("?") for line in lines if line and line[0] != "#"]
     with sync_playwright() as playwright:
         flags = ["--disable-3d-apis", "--disable-background-networking"]
@@ -30,7 +31,7 @@ def record_links(url, keys, target):
         page.set_default_timeout(300_000)
         page.add_init_script(WATCH_ORDERS)
         rows = [json.dumps(_follow(page, url, link)) for link in links]
-    target.write_text("[\n" + ",\n".join(rows) + "\n]\n")
+    (release.folder / "links.json").write_text("[\n" + ",\n".join(rows) + "\n]\n")
 
 
 def _follow(page, url, link):

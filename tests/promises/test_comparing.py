@@ -4,6 +4,7 @@ import json
 
 import pytest
 from promises.comparing import assert_kept, assert_table_kept, released, released_text
+from promises.releases import RELEASES
 
 import reset_core as rc
 
@@ -28,6 +29,14 @@ def test_damage_is_noticed(damage):
     damage(curve := released("ptc"))
     with pytest.raises(AssertionError):
         assert_kept(released("ptc"), curve)
+
+
+def test_a_moved_trajectory_is_noticed():
+    old, new = (released("entrain", RELEASES[1]) for _ in range(2))
+    assert_kept(old, new)
+    new["train"]["states"][5][0] += 0.01
+    with pytest.raises(AssertionError, match="has moved"):
+        assert_kept(old, new)
 
 
 @pytest.mark.parametrize("header", ["branch,theta_old,shift,theta_new", "branch,x,theta_new,shift"])

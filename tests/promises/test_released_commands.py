@@ -1,5 +1,6 @@
-"""The release's command lines still give its files."""
+"""The releases' command lines still give its files."""
 
+import functools
 import json
 import shlex
 import subprocess
@@ -7,21 +8,37 @@ import sys
 from pathlib import Path
 
 import pytest
-from promises.comparing import SOLVED, assert_kept, assert_table_kept, released, released_text
-from promises.programs import COMMANDS, CURVES, RELEASED
+from promises.comparing import (
+    SOLVED,
+    assert_kept,
+    assert_table_kept,
+    of_each_release,
+    released,
+    released_text,
+)
+from promises.programs import COMMANDS, CURVES
+from promises.releases import FIRST, RELEASES, run_command
 
 PROGRAM = Path(sys.executable).with_name("phase-reset")
+COMPUTING = {line.split()[0] for r in RELEASES for line in r.programs.COMMANDS.values()}
 
 
-def command(*words):
-    return subprocess.check_output([PROGRAM, *words], cwd=RELEASED, text=True)
+def command(*words, release=FIRST):
+    return subprocess.check_output([PROGRAM, *words], cwd=release.folder, text=True)
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_json_and_csv_keep_their_fields_and_numbers(name, tmp_path):
-    printed = command(*shlex.split(COMMANDS[name]), "--json", "--out", tmp_path / "out.csv")
-    assert_kept(released(name), json.loads(printed))
-    assert_table_kept(released_text(f"{name}.csv"), (tmp_path / "out.csv").read_text("utf-8"))
+@pytest.mark.parametrize(("release", "name"), of_each_release(lambda r: r.programs.COMMANDS))
+def test_json_and_csv_keep_their_fields_and_numbers(release, name, tmp_path):
+    words, table = shlex.split(release.programs.COMMANDS[name]), tmp_path / "out.csv"
+    printed = command(*words, "--json", "--out", table, release=release)
+    assert_kept(released(name, release), json.loads(printed))
+    assert_table_kept(released_text(f"{name}.csv", release), table.read_text("utf-8"))
+
+
+@pytest.mark.parametrize(("release", "script"), of_each_release(lambda r: r.scripts))
+def test_commands_that_compute_nothing_keep_their_answers(release, script):
+    answer = script(functools.partial(run_command, [PROGRAM], release))
+    assert_kept(released(script.__name__, release), answer)
 
 
 @pytest.mark.slow
@@ -46,13 +63,15 @@ def test_the_built_in_models_keep_their_names_and_values():
     def by_name(listing):
         return listing | {"models": {model["name"]: model for model in listing["models"]}}
 
-    assert_kept(by_name(released("models")), by_name(json.loads(command("models", "--json"))))
+    today = by_name(json.loads(command("models", "--json")))
+    for release in RELEASES:
+        assert_kept(by_name(released("models", release)), today)
 
 
 @pytest.mark.parametrize(
     ("program", "flag", "words"),
     [
-        ("phase-reset", "-h", {"models", *(line.split()[0] for line in COMMANDS.values())}),
+        ("phase-reset", "-h", {"models", "ode", "saved", "--version", *COMPUTING}),
         ("phase-reset-lab", "--help", {"--host", "--port"}),
     ],
 )

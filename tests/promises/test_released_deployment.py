@@ -1,4 +1,4 @@
-"""The release's settings, its WSGI entry and its worker command still work."""
+"""The released settings, WSGI entry and worker command still work."""
 
 import os
 import re
@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+import trustme
 
 from benchmarks.instance import Browser, wait_for
 from reset_core.serving.settings import read_settings
@@ -16,7 +17,7 @@ from reset_core.serving.settings import read_settings
 ROOT = Path(__file__).parents[2]
 PROGRAMS = Path(sys.executable).parent
 QUERY = "model=winfree&direction=x&amplitude=0.5"
-# Every setting of the release but HOME, as it is typed and as it is understood.
+# Every released setting but HOME, as it is typed and as it is understood.
 SETTINGS = {
     "HOST": ("0.0.0.0", "0.0.0.0"),
     "PORT": ("9000", 9000),
@@ -37,6 +38,16 @@ SETTINGS = {
     "MODELS_FOLDER": ("models", Path("models")),
     "MODELS_MEGABYTES": ("20", 20),
 }
+
+
+def test_the_settings_for_host_names_and_a_private_authority_are_still_read(monkeypatch, tmp_path):
+    (authority := tmp_path / "authority.pem").write_bytes(trustme.CA().cert_pem.bytes())
+    monkeypatch.setenv("PHASE_RESET_ALLOWED_HOSTS", "lab.example,localhost")
+    monkeypatch.setenv("PHASE_RESET_REDIS_URL", "rediss://127.0.0.1:6380/1")
+    monkeypatch.setenv("PHASE_RESET_REDIS_CA_FILE", str(authority))
+    settings = read_settings()
+    assert set(settings.allowed_hosts) == {"lab.example", "localhost"}
+    assert settings.redis_ca_file == authority
 
 
 def test_every_setting_is_still_read(monkeypatch):

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 from promises import programs
-from promises.comparing import assert_kept, released
+from promises.comparing import assert_kept, of_each_release, released
+from promises.releases import RELEASES
 
-SAVED = sorted((programs.RELEASED / "models").glob("*.json"))
+SAVED = [file for release in RELEASES for file in sorted(release.folder.glob("models/*.json"))]
 
 
 @pytest.fixture
@@ -25,14 +26,17 @@ def test_a_saved_model_opens_whole(client, file):
     download = client.ask(f"models/{file.stem}.ode")
     assert download.text == saved["text"]
     assert f"{saved['name']}.ode" in download.headers["Content-Disposition"]
-    ticket = client.finish(query=f"model={file.stem}&direction=1,0&amplitude=0.1")
+    if saved["format"] == 2:
+        assert client.ask(f"models/{file.stem}.xml").content.decode() == saved["original"]
+    still = "&hold_time=6&without_noise=true" * ("wiener" in saved["text"])
+    ticket = client.finish(query=f"model={file.stem}&direction=1,0&amplitude=0.1{still}")
     result = client.ask(f"jobs/{ticket}/result.json").json()
     assert (result["status"], result["request"]["model_text"]) == ("complete", saved["text"])
 
 
-@pytest.mark.parametrize("program", programs.ROUTES)
-def test_routes_keep_their_answers(client, program):
-    assert_kept(released(program.__name__), program(client))
+@pytest.mark.parametrize(("release", "program"), of_each_release(lambda r: r.programs.ROUTES))
+def test_routes_keep_their_answers(client, release, program):
+    assert_kept(released(program.__name__, release), program(client))
 
 
 def test_recipes_compute_what_the_released_ones_do(client):
