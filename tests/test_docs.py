@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {path.name: path for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])}
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}
 COMMANDS = sorted(
     {line for text in TEXTS.values() for line in re.findall(r"^    phase-reset (.*)$", text, re.M)}
