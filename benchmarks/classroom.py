@@ -11,7 +11,7 @@ import numpy as np
 
 import reset_core as rc
 from benchmarks.instance import Browser, Order, instance
-from reset_core.phase.cycle.finding import Cycle
+from reset_core.cycle.finding import Cycle
 from reset_core.serving.settings import read_settings
 
 QUERY = "model=fitzhugh-nagumo&direction=x&amplitude={!r}"

@@ -21,8 +21,8 @@ from benchmarks.outline import ENDED
 from benchmarks.page import COMPILE_MILLISECONDS, FIND_TRACE, OFFLINE
 from benchmarks.peers.simulators import difference
 from benchmarks.report import duration, print_table
+from reset_core.analyses.curves.task_log import OUTLINE_CELLS
 from reset_core.folders import cache_folder
-from reset_core.results.ledger import OUTLINE_CELLS
 
 SPAN_WITHOUT_CYCLE = 50.0
 ITS_ORDER = """location.search.includes("amplitude=") && !location.search.includes("=winfree")

@@ -15,7 +15,7 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks.instance import ROOT, Browser, instance
 from benchmarks.page import COMPILE_MILLISECONDS, FIND_TRACE, OFFLINE, STOPWATCH
 from benchmarks.report import duration, print_table
-from reset_core.results.ledger import OUTLINE_CELLS
+from reset_core.analyses.curves.task_log import OUTLINE_CELLS
 
 REPEATS = 3
 AMPLITUDE = """[id='{"field":"amplitude"}']"""

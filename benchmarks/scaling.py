@@ -13,7 +13,7 @@ import numpy as np
 
 import reset_core as rc
 from benchmarks.report import duration, fastest, print_table
-from reset_core.phase.curves.runs import warm_up
+from reset_core.analyses.curves.solver import warm_up
 
 
 def ring(variables: int) -> str:

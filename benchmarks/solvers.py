@@ -9,11 +9,11 @@ import numpy as np
 import reset_core as rc
 from benchmarks.peers import auto_ptc, lsoda_ptc
 from benchmarks.report import duration, fastest, print_table
-from reset_core.phase.curves.gaps import return_deadline
-from reset_core.phase.curves.orbits import reset_states
-from reset_core.phase.cycle.finding import Cycle
-from reset_core.phase.cycle.simulation import asymptotic_phases
-from reset_core.results.curve import Curve, Method
+from reset_core.analyses.curves.gaps import return_deadline
+from reset_core.analyses.curves.orbits import reset_states
+from reset_core.analyses.curves.result import Curve, Method
+from reset_core.cycle.finding import Cycle
+from reset_core.cycle.simulation import asymptotic_phases
 
 TOLERANCE = 1e-6
 LSODA_PHASES = np.arange(256) / 256

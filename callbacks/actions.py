@@ -25,7 +25,7 @@ from reset_core.forms.sizing import switched
 from reset_core.forms.text import number, read_query, rounded, written
 from reset_core.forms.trains import TRAIN_CHOICES, is_sound_choice
 from reset_core.jobs.catalogue import builtin_cards
-from reset_core.plots.colours import PINS
+from reset_core.plotting.colours import PINS
 
 PLAYED_FRAMES = 22  # over the slider's range
 NO_INTERVAL = "Stimuli cannot come every"

@@ -10,20 +10,18 @@ from callbacks.opening import open_form
 from callbacks.turn import Turn
 from layouts.state import NoCycle, Refusal, Shown
 from layouts.waveform import picture_polygon
+from reset_core.analyses.curves.events import CurveStart
+from reset_core.analyses.curves.report import curve_facts, first_gap_sentences, unresolved_sentences
+from reset_core.analyses.curves.result import Curve
 from reset_core.errors import ModelError
 from reset_core.forms.form import default_form
 from reset_core.forms.usual import cycle_size, with_first_reset
 from reset_core.jobs.catalogue import Reading
-from reset_core.jobs.events import CurveStart, Notes, Result, Sketch
-from reset_core.plots.portrait import Motion, Portrait, Resets
-from reset_core.plots.states import best_axes
-from reset_core.plots.summary import (
-    alteration_facts,
-    curve_facts,
-    first_gap_sentences,
-    unresolved_sentences,
-)
-from reset_core.results.curve import Curve
+from reset_core.jobs.events import JobResult, Notes
+from reset_core.plotting.portrait import Motion, Portrait, Resets
+from reset_core.plotting.states import best_axes
+from reset_core.plotting.wording import alteration_facts
+from reset_core.runs import PartialResult
 
 
 def take_curve(turn: Turn, job: dict[str, Any]) -> None:
@@ -45,14 +43,14 @@ def take_curve(turn: Turn, job: dict[str, Any]) -> None:
             _add_notes(turn, *event.sentences)
         elif isinstance(event, CurveStart):
             _take_portrait(turn, event.portrait)
-        elif isinstance(event, Sketch) and isinstance(event.value, Motion):
+        elif isinstance(event, PartialResult) and isinstance(event.value, Motion):
             is_verdict = event.value.behaviour != "unsettled"
             page.no_cycle = NoCycle(ticket, page.attempt, event.value.message, is_verdict)
-        elif isinstance(event, Sketch) and isinstance(fault := event.value, ModelError):
+        elif isinstance(event, PartialResult) and isinstance(fault := event.value, ModelError):
             page.refusal = Refusal(page.attempt, str(fault), fault.remedy) if fault.remedy else None
 
 
-def _take_result(turn: Turn, result: Result, ticket: str) -> None:
+def _take_result(turn: Turn, result: JobResult, ticket: str) -> None:
     page, value = turn.page, result.value
     if isinstance(value, Reading):
         _take_card(turn, value)

@@ -15,8 +15,8 @@ from layouts.state import Pin
 from reset_core.forms.form import read_form
 from reset_core.forms.shapes import described
 from reset_core.forms.text import read_query
-from reset_core.plots.colours import PINS
-from reset_core.plots.style import plain
+from reset_core.plotting.colours import PINS
+from reset_core.plotting.style import plain
 from reset_core.serving.queue import JobQueue
 
 

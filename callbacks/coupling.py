@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, html
 
 from callbacks.answers import Answer
 from layouts import ids
-from reset_core.plots.coupling import locking_sentences, terms_sentence
+from reset_core.analyses.coupling.report import locking_sentences, terms_sentence
 from reset_core.serving.queue import JobQueue
 
 

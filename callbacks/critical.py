@@ -13,11 +13,12 @@ from callbacks.answers import Answer, SideOrder, is_active
 from callbacks.turn import Turn
 from layouts import ids
 from layouts.lists import critical_entry, critical_mark
-from reset_core.jobs.events import Findings, Sketch, Unsuited
-from reset_core.jobs.parts import refining_parts
-from reset_core.resets.units import MODEL_UNITS
-from reset_core.results.critical import CriticalAmplitudes, Surface
+from reset_core.analyses.critical.result import CriticalAmplitudes, CriticalPointsSoFar
+from reset_core.analyses.surface.result import Surface, refining_parts
+from reset_core.jobs.events import Unsuited
+from reset_core.runs import PartialResult
 from reset_core.serving.queue import JobQueue
+from reset_core.stimulus.units import MODEL_UNITS
 
 NONE_FOUND = "The PTC keeps its shape over this range of amplitudes."
 SEARCHED = CriticalAmplitudes | Surface  # the second from a file
@@ -39,24 +40,31 @@ def orders(turn: Turn) -> list[SideOrder]:
     return [SideOrder(query=query or "", attempt=attempt, share=share)]
 
 
-def findings(queue: JobQueue, answers: list[Answer] | None) -> tuple[Findings, str]:
+def findings(queue: JobQueue, answers: list[Answer] | None) -> tuple[CriticalPointsSoFar, str]:
     """The points so far, and the remark of a search that has ended."""
     for ticket in (answer["ticket"] for answer in answers or []):
         result = queue.result(ticket)
         if result and result.portrait and isinstance(search := result.value, SEARCHED):
-            found = Findings(tuple(search.critical), search.request["to"], result.portrait.unit)
+            found = CriticalPointsSoFar(
+                tuple(search.critical), search.request["to"], result.portrait.unit
+            )
             is_doubtful = search.status == "partial" or isinstance(search, Surface)
             remark = search.message if search.critical or is_doubtful else ""
             return found, remark or ("" if search.critical else NONE_FOUND)
         for event in reversed(queue.events(ticket, 0)):
-            if isinstance(event, Sketch) and isinstance(event.value, Findings):
+            if isinstance(event, PartialResult) and isinstance(event.value, CriticalPointsSoFar):
                 return event.value, ""
-    return Findings((), 1.0, MODEL_UNITS), ""
+    return CriticalPointsSoFar((), 1.0, MODEL_UNITS), ""
 
 
 def _why_unsuited(queue: JobQueue, answers: list[Answer]) -> str:
     failed = [answer["ticket"] for answer in answers if answer["state"] == "failed"]
-    drawn = [e.value for ticket in failed for e in queue.events(ticket, 0) if isinstance(e, Sketch)]
+    drawn = [
+        e.value
+        for ticket in failed
+        for e in queue.events(ticket, 0)
+        if isinstance(e, PartialResult)
+    ]
     return next((value.message for value in drawn if isinstance(value, Unsuited)), "")
 
 

@@ -11,18 +11,18 @@ import flask
 import numpy as np
 
 from callbacks.lanes import Lane, refusal
+from reset_core.analyses.curves.excerpts import FLAT_FIGURES, around, in_window
+from reset_core.analyses.curves.figures import curve_figures, curve_track
+from reset_core.analyses.curves.result import Curve
 from reset_core.arrays import Array
 from reset_core.errors import InputError, ResetError
 from reset_core.forms.text import number
-from reset_core.jobs.events import Result
-from reset_core.plots.curves import curve_figures, curve_track
-from reset_core.plots.excerpts import FLAT_FIGURES, around, in_window
-from reset_core.plots.portrait import Portrait, thinned_portrait
-from reset_core.plots.style import columns, numbers
-from reset_core.resets.units import MODEL_UNITS
-from reset_core.results.curve import Curve
+from reset_core.jobs.events import JobResult
+from reset_core.plotting.portrait import Portrait, thinned_portrait
+from reset_core.plotting.style import columns, numbers
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.wholes import NotStoredError
+from reset_core.stimulus.units import MODEL_UNITS
 
 PLACES = 2
 MOST_VARIABLES = 4  # three axes, and the time trace
@@ -48,7 +48,7 @@ def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
             return refusal(error)
 
 
-def _detail(result: Result, asked: Mapping[str, str]) -> dict[str, Any]:
+def _detail(result: JobResult, asked: Mapping[str, str]) -> dict[str, Any]:
     unit = result.portrait.unit if result.portrait else MODEL_UNITS
     if "variables" in asked and result.portrait:
         return _in_variables(result.portrait, asked["variables"])

@@ -20,11 +20,11 @@ from layouts import ids
 from layouts.captions import caption_words
 from layouts.export import file_row, link
 from layouts.state import Page
+from reset_core.analyses.curves.result import Curve
+from reset_core.analyses.surface.result import Surface
 from reset_core.errors import ResetError
 from reset_core.forms.form import Form
 from reset_core.forms.text import read_query, write_query
-from reset_core.results.critical import Surface
-from reset_core.results.curve import Curve
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.saved_models import load_original
 

@@ -17,12 +17,13 @@ from layouts import ids
 from layouts.parts import options
 from layouts.state import Page, Started
 from layouts.tabs import TABS, VARIANTS, VIEWS
+from reset_core.analyses.coupling.report import coupling_figure
+from reset_core.analyses.iprc.report import iprc_figures
 from reset_core.forms.angles import components
 from reset_core.forms.form import cycle_query
-from reset_core.jobs.events import Sketch
-from reset_core.plots.coupling import coupling_figure
-from reset_core.plots.panels import Sheet, iprc_sheets, motion_sheets
-from reset_core.plots.portrait import Motion
+from reset_core.plotting.panels import NamedFigure, motion_figures
+from reset_core.plotting.portrait import Motion
+from reset_core.runs import PartialResult
 from reset_core.serving.queue import JobQueue
 
 
@@ -30,7 +31,7 @@ class JobFigure(NamedTuple):
     """The `query` of the job, and its result's value as `sheets`, of which a menu shows one."""
 
     query: Callable[[Page], str]
-    sheets: Callable[[Any], list[Sheet]]
+    sheets: Callable[[Any], list[NamedFigure]]
 
 
 def _iprc_query(page: Page) -> str:
@@ -44,10 +45,10 @@ def _iprc_query(page: Page) -> str:
 
 # By the name of their view in layouts/tabs.py.
 FIGURES = {
-    "iprc": JobFigure(_iprc_query, partial(iprc_sheets, singles=True)),
+    "iprc": JobFigure(_iprc_query, partial(iprc_figures, singles=True)),
     "coupling": JobFigure(
         lambda page: cycle_query(page.request, kind="coupling", terms=page.coupling_terms),
-        lambda result: [Sheet("H", coupling_figure(result))],
+        lambda result: [NamedFigure("H", coupling_figure(result))],
     ),
 }
 
@@ -66,16 +67,16 @@ def orders(view: str, turn: Turn) -> list[SideOrder]:
 
 
 def register(app: Dash, queue: JobQueue) -> None:
-    def result_sheets(view: str) -> Callable[[Answer], list[Sheet]]:
-        def sheets(answer: Answer) -> list[Sheet]:
+    def result_sheets(view: str) -> Callable[[Answer], list[NamedFigure]]:
+        def sheets(answer: Answer) -> list[NamedFigure]:
             result = queue.result(answer["ticket"])
             return FIGURES[view].sheets(result.value) if result else []
 
         return sheets
 
-    def motion(answer: Answer) -> list[Sheet]:
-        drawn = [e.value for e in queue.events(answer["ticket"], 0) if isinstance(e, Sketch)]
-        return [s for value in drawn if isinstance(value, Motion) for s in motion_sheets(value)]
+    def motion(answer: Answer) -> list[NamedFigure]:
+        drawn = [e.value for e in queue.events(answer["ticket"], 0) if isinstance(e, PartialResult)]
+        return [s for value in drawn if isinstance(value, Motion) for s in motion_figures(value)]
 
     for view in FIGURES:
         _show_sheets(app, view, result_sheets(view))
@@ -84,7 +85,7 @@ def register(app: Dash, queue: JobQueue) -> None:
     _show_sheets(app, "scan", partial(scan_sheets, queue))
 
 
-def _show_sheets(app: Dash, view: str, find_sheets: Callable[[Answer], list[Sheet]]) -> None:
+def _show_sheets(app: Dash, view: str, find_sheets: Callable[[Answer], list[NamedFigure]]) -> None:
     menu = ids.part(view, "sheet")
 
     @app.callback(

@@ -12,16 +12,16 @@ import flask
 
 from callbacks.lanes import Lane, refusal
 from layouts.units import UNIT_OPTIONS, phase_units, unit_terms
+from reset_core.analyses.curves.result import Curve
+from reset_core.analyses.isochrons.result import Backdrop
 from reset_core.errors import ResetError
-from reset_core.jobs.recipes import command_line, comment, python_lines
-from reset_core.plots.colours import PINS
-from reset_core.plots.legends import Caption
-from reset_core.plots.report import Backdrop
-from reset_core.resets.phase_units import PhaseUnits
-from reset_core.results.curve import Curve
+from reset_core.jobs.code_export import command_line, comment, python_lines
+from reset_core.plotting.colours import PINS
+from reset_core.plotting.legends import Caption
 from reset_core.serving.exporter import Export, file_text, large_file
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.saved_models import request_from_query
+from reset_core.stimulus.units import PhaseUnits
 
 MEDIA_TYPES = {"csv": "text/csv", "json": "application/json", "html": "text/html"}
 SCRIPTS = Path(__file__).parent.with_name("assets") / "drawing"

@@ -14,15 +14,15 @@ import flask
 from callbacks.answering import awaited_status, json_response, json_text
 from callbacks.browsers import browser_id
 from callbacks.manager import Order, checked_ticket
+from reset_core.analyses.curves.figures import curve_figures
+from reset_core.analyses.curves.result import Curve
+from reset_core.analyses.requests import Request
 from reset_core.errors import InputError, ResetError
 from reset_core.forms.angles import direction_at
 from reset_core.forms.form import KINDS, Form
 from reset_core.forms.text import read_query, write_query
-from reset_core.jobs.events import Result
-from reset_core.jobs.requests import Request
-from reset_core.plots.curves import curve_figures
-from reset_core.plots.states import state_layers
-from reset_core.results.curve import Curve
+from reset_core.jobs.events import JobResult
+from reset_core.plotting.states import state_layers
 from reset_core.serving.fleeting import fleeting
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.saved_models import request_from_query
@@ -42,7 +42,7 @@ def frame_request(order: Order) -> Request:
     return request
 
 
-def frame_lines(result: Result, figures: list[str], axes: list[int]) -> dict[str, Any]:
+def frame_lines(result: JobResult, figures: list[str], axes: list[int]) -> dict[str, Any]:
     """For each of the `figures` and for the phase plane: the coordinates of its lines, by uid."""
     curve, portrait = result.value, result.portrait
     assert isinstance(curve, Curve)

@@ -10,7 +10,7 @@ from dash import Dash, Input, Output
 from callbacks.manager import Order, QueueManager, checked_ticket
 from callbacks.orders import translate
 from layouts import ids
-from reset_core.jobs.requests import Request
+from reset_core.analyses.requests import Request
 from reset_core.serving.queue import JobQueue
 
 POLL_MILLISECONDS = 250  # each costs the browser a few frames; it looks for quick endings itself

@@ -17,9 +17,9 @@ from typing import Any
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
 from callbacks.browsers import browser_id
+from reset_core.analyses.requests import Request
 from reset_core.errors import ResetError
 from reset_core.jobs.events import Status
-from reset_core.jobs.requests import Request
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.schedule import Owner
 

@@ -13,7 +13,7 @@ from reset_core.forms.form import default_form, read_form
 from reset_core.forms.text import read_query, write_query
 from reset_core.forms.trains import TRAIN_CHOICES, is_sound_choice
 from reset_core.jobs.catalogue import Reading
-from reset_core.plots.colours import PINS
+from reset_core.plotting.colours import PINS
 
 KEPT_WITHOUT_FIELD = ("at", "relative", "effort")  # they last until the model changes
 PAGE_KEYS = ("pin", "example", "tour")

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from callbacks.manager import Order, checked_ticket
+from reset_core.analyses.curves.result import Branch, Curve
+from reset_core.analyses.requests import Request
 from reset_core.errors import InputError, ResetError
 from reset_core.forms.form import KINDS
-from reset_core.jobs.requests import Request, make_request
-from reset_core.results.curve import Branch, Curve
+from reset_core.jobs.requests import make_request
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.saved_models import request_from_query, safe_name
 

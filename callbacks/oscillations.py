@@ -10,10 +10,10 @@ from callbacks.answers import Answer, SideOrder, is_active
 from callbacks.turn import Turn
 from layouts import ids
 from layouts.lists import find_entry
-from reset_core.jobs.events import Sketch
-from reset_core.plots.panels import Sheet
-from reset_core.plots.scan import scan_figure
-from reset_core.results.scan import Oscillations
+from reset_core.analyses.scan.report import scan_figure
+from reset_core.analyses.scan.result import Oscillations
+from reset_core.plotting.panels import NamedFigure
+from reset_core.runs import PartialResult
 from reset_core.serving.queue import JobQueue
 
 
@@ -32,14 +32,14 @@ def found_so_far(queue: JobQueue, answers: list[Answer]) -> Oscillations:
         if (result := queue.result(ticket)) and isinstance(result.value, Oscillations):
             return result.value
         for event in reversed(events):
-            if isinstance(event, Sketch) and isinstance(event.value, Oscillations):
+            if isinstance(event, PartialResult) and isinstance(event.value, Oscillations):
                 return event.value
     return Oscillations("", ())
 
 
-def scan_sheets(queue: JobQueue, answer: Answer) -> list[Sheet]:
+def scan_sheets(queue: JobQueue, answer: Answer) -> list[NamedFigure]:
     finds = found_so_far(queue, [answer]).finds
-    return [Sheet(find.name, scan_figure(find.scan)) for find in finds if find.scan]
+    return [NamedFigure(find.name, scan_figure(find.scan)) for find in finds if find.scan]
 
 
 def register(app: Dash, queue: JobQueue) -> None:

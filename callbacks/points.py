@@ -12,13 +12,13 @@ from callbacks.turn import Turn
 from layouts import ids
 from layouts.points import file_links, fit_report
 from layouts.state import Page, Started
+from reset_core.analyses.fitting.measurements import data_text
+from reset_core.analyses.fitting.report import fit_sentences, point_traces, residual_sentences
+from reset_core.analyses.fitting.result import Comparison, Fit
 from reset_core.errors import InputError, quoted, shortened
 from reset_core.forms.points import PointsForm
 from reset_core.forms.text import read_query, rounded, write_query, written
-from reset_core.plots.measured import fit_sentences, point_traces, residual_sentences
-from reset_core.plots.style import Trace
-from reset_core.results.comparison import Comparison, Fit
-from reset_core.results.measurements import data_text
+from reset_core.plotting.style import Trace
 from reset_core.serving.queue import JobQueue
 
 LONGEST_NAME = 80

@@ -12,26 +12,27 @@ from callbacks.saved_views import restored_view
 from callbacks.turn import Turn
 from callbacks.uploads import LONGEST_NAME
 from layouts.state import Opened, Page, Pin, Started
+from reset_core.analyses.coupling.result import Coupling
+from reset_core.analyses.critical.result import CriticalAmplitudes
+from reset_core.analyses.curves.result import Curve
+from reset_core.analyses.entrainment.result import Entrainment
+from reset_core.analyses.fitting.result import Comparison
+from reset_core.analyses.iprc.result import InfinitesimalPRC
+from reset_core.analyses.reports import result_figures, result_sentences, view_title
+from reset_core.analyses.surface.result import Surface
+from reset_core.analyses.tongues.result import Tongues
 from reset_core.errors import ResetError, quoted, shortened
 from reset_core.forms.form import default_form, read_form
 from reset_core.forms.restoring import points_form, result_query
 from reset_core.forms.text import number, read_query, write_query
 from reset_core.jobs.catalogue import Card, Reading, builtin_cards
-from reset_core.jobs.events import Result
+from reset_core.jobs.events import JobResult
 from reset_core.models import builtin_text
-from reset_core.plots.contents import result_figures, result_sentences, view_title
-from reset_core.plots.legends import result_caption
-from reset_core.plots.panels import Sheet
-from reset_core.resets.units import MODEL_UNITS
-from reset_core.results.comparison import Comparison
-from reset_core.results.coupling import Coupling
-from reset_core.results.critical import CriticalAmplitudes, Surface
-from reset_core.results.curve import Curve
-from reset_core.results.entrainment import Entrainment
-from reset_core.results.infinitesimal import InfinitesimalPRC
-from reset_core.results.tongues import Tongues
+from reset_core.plotting.legends import result_caption
+from reset_core.plotting.panels import NamedFigure
 from reset_core.serving import saved_models
 from reset_core.serving.queue import JobQueue
+from reset_core.stimulus.units import MODEL_UNITS
 
 MOST_SENTENCES = 8
 EVICTED = "The server no longer has the file; drop it on the page again."
@@ -80,7 +81,7 @@ def take_file(turn: Turn, file: dict[str, Any]) -> None:
         _answer_jobs(page, ticket, value, ["critical"])
 
 
-def _address(page: Page, result: Result, model: str, card: Card) -> str:
+def _address(page: Page, result: JobResult, model: str, card: Card) -> str:
     """The result's own request has the last word, over whatever its view says."""
     assert result.opening
     asked = dict(read_query(result_query(result.value, model, card)))
@@ -102,7 +103,7 @@ def _answer_jobs(page: Page, ticket: str, value: Any, jobs: list[str]) -> None:
         page.started[job] = Started(page.search_query("critical"))
 
 
-def _kept(turn: Turn, ticket: str) -> tuple[Result, str, Card]:
+def _kept(turn: Turn, ticket: str) -> tuple[JobResult, str, Card]:
     """With the name or the key by which the page can ask for its model from now on."""
     result = turn.queue.result(ticket)
     if result is None or result.opening is None:
@@ -122,23 +123,23 @@ def _pin(turn: Turn, ticket: str, colour: int) -> Pin | None:
     return Pin(query, colour, ticket) if _has_tab(result) else None
 
 
-def _has_tab(result: Result) -> bool:
+def _has_tab(result: JobResult) -> bool:
     """Whether the page's own views can show it, beside its cycle. Edges would need the tongues."""
     is_drawn = type(result.value) in PLACES and not getattr(result.value, "edges", None)
     return is_drawn and result.portrait is not None
 
 
-def _account(result: Result) -> str:
+def _account(result: JobResult) -> str:
     unit = result.portrait.unit if result.portrait else MODEL_UNITS
     sentences = [*result.notes, *result_sentences(result.value, unit)]
     more = ["The file holds more"] * (len(sentences) > MOST_SENTENCES)
     return " ".join(f"{one.strip().rstrip('.')}." for one in [*sentences[:MOST_SENTENCES], *more])
 
 
-def file_sheets(queue: JobQueue, answer: Answer) -> list[Sheet]:
+def file_sheets(queue: JobQueue, answer: Answer) -> list[NamedFigure]:
     if (result := queue.result(answer["ticket"])) is None:
         return []
     figures = result_figures(result.value, result.portrait)
     for layout in (figure["layout"] for figure in figures.values()):
         layout["meta"] = {"period": getattr(result.value, "period", None), **layout.get("meta", {})}
-    return [Sheet(view_title(view), figure) for view, figure in figures.items()]
+    return [NamedFigure(view_title(view), figure) for view, figure in figures.items()]

@@ -15,7 +15,7 @@ from callbacks.gate import HEALTH
 from callbacks.manager import checked_ticket, place
 from callbacks.orders import translate
 from callbacks.steps import drawing_steps
-from reset_core.jobs.events import Event, Result, Whole
+from reset_core.jobs.events import Event, FullResult, JobResult
 from reset_core.serving.queue import JobQueue
 
 # Relative, so that it holds behind a path prefix.
@@ -33,10 +33,10 @@ class _LargeSteps:
     """A thinned result's steps are written once, as a whole class may open one link together."""
 
     def __init__(self) -> None:
-        self._texts: dict[Whole | None, str] = {}
+        self._texts: dict[FullResult | None, str] = {}
         self._lock = threading.Lock()
 
-    def text(self, result: Result) -> str:
+    def text(self, result: JobResult) -> str:
         with self._lock:
             text = self._texts.pop(result.whole, None) or _steps_text([result])
             self._texts[result.whole] = text

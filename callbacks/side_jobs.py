@@ -18,7 +18,7 @@ from callbacks import (
 from callbacks.answers import SideOrder
 from callbacks.filed import filed_ticket
 from callbacks.turn import Turn
-from reset_core.jobs.requests import ResetRequest
+from reset_core.analyses.requests import ResetRequest
 
 
 def _method_orders(turn: Turn) -> list[SideOrder]:

@@ -7,45 +7,34 @@ from dataclasses import asdict
 from functools import singledispatch
 from typing import Any
 
-from reset_core.errors import ModelError
-from reset_core.jobs.catalogue import Reading
-from reset_core.jobs.events import (
-    CurveStart,
-    Drawing,
-    Findings,
-    Notes,
-    Outlook,
-    Points,
-    Result,
-    Sketch,
-    Unsuited,
-)
-from reset_core.jobs.parts import refining_parts
-from reset_core.models import ModelWarning
-from reset_core.plots.curves import (
+from reset_core.analyses.critical.report import MARKERS, critical_markers
+from reset_core.analyses.critical.result import CriticalAmplitudes, CriticalPointsSoFar
+from reset_core.analyses.curves.events import CurveOutline, CurveStart, Drawing, Points
+from reset_core.analyses.curves.figures import (
     curve_figures,
     curve_track,
     empty_figures,
     point_coordinates,
     wide_gaps,
 )
-from reset_core.plots.isochrons import (
-    isochron_layers,
-    piece_layers,
-    slice_layers,
-)
-from reset_core.plots.outlines import Span, fewer_spans, outline_layers
-from reset_core.plots.panels import iprc_sheets, motion_sheets
-from reset_core.plots.portrait import Motion, Portrait, ResetOrbit
-from reset_core.plots.states import portrait_data
-from reset_core.plots.style import columns, numbers
-from reset_core.plots.summary import curve_facts, first_gap_sentences, unresolved_sentences
-from reset_core.plots.surface import MARKERS, critical_markers
-from reset_core.resets.units import Unit
-from reset_core.results.critical import CriticalAmplitudes
-from reset_core.results.curve import Curve
-from reset_core.results.infinitesimal import InfinitesimalPRC
-from reset_core.results.isochrons import Isochrons, PhaseSlice, Piece
+from reset_core.analyses.curves.outlines import Span, fewer_spans, outline_layers
+from reset_core.analyses.curves.report import curve_facts, first_gap_sentences, unresolved_sentences
+from reset_core.analyses.curves.result import Curve
+from reset_core.analyses.iprc.report import iprc_figures
+from reset_core.analyses.iprc.result import InfinitesimalPRC
+from reset_core.analyses.isochrons.report import isochron_layers, piece_layers, slice_layers
+from reset_core.analyses.isochrons.result import Isochrons, PhaseSlice, Piece
+from reset_core.analyses.surface.result import refining_parts
+from reset_core.errors import ModelError
+from reset_core.jobs.catalogue import Reading
+from reset_core.jobs.events import JobResult, Notes, Unsuited
+from reset_core.models import ModelWarning
+from reset_core.plotting.panels import motion_figures
+from reset_core.plotting.portrait import Motion, Portrait, ResetOrbit
+from reset_core.plotting.states import portrait_data
+from reset_core.plotting.style import columns, numbers
+from reset_core.runs import PartialResult
+from reset_core.stimulus.units import Unit
 
 Step = dict[str, Any]
 
@@ -79,7 +68,7 @@ def _curve_start(event: CurveStart) -> list[Step]:
 
 
 @drawing_steps.register
-def _outlook(event: Outlook) -> list[Step]:
+def _outlook(event: CurveOutline) -> list[Step]:
     unit = event.sweep.shown_unit
     layers = outline_layers(event.sweep, event.dots, event.unresolved, unit)
     return [_keep(outlook=layers), _waiting(event.unresolved, unit)]
@@ -98,12 +87,12 @@ def _points(event: Points) -> list[Step]:
 
 
 @drawing_steps.register
-def _sketch(event: Sketch) -> list[Step]:
+def _sketch(event: PartialResult) -> list[Step]:
     return value_steps(event.value, None)
 
 
 @drawing_steps.register
-def _result(event: Result) -> list[Step]:
+def _result(event: JobResult) -> list[Step]:
     steps = [{"do": "note", "sentences": event.notes}, *value_steps(event.value, event.portrait)]
     return [*steps, _keep(verification=asdict(event.verdict))] if event.verdict else steps
 
@@ -180,17 +169,17 @@ def _size(cycle: Portrait, portrait: None) -> list[Step]:
 
 @value_steps.register
 def _motion(motion: Motion, portrait: None) -> list[Step]:
-    sheets = [sheet._asdict() for sheet in motion_sheets(motion)]
+    sheets = [sheet._asdict() for sheet in motion_figures(motion)]
     return [_keep(motion={"message": motion.message, "sheets": sheets})]
 
 
 @value_steps.register
 def _iprc(result: InfinitesimalPRC, portrait: Portrait) -> list[Step]:
-    return [_keep(sheets=[sheet._asdict() for sheet in iprc_sheets(result)])]
+    return [_keep(sheets=[sheet._asdict() for sheet in iprc_figures(result)])]
 
 
 @value_steps.register
-def _findings(found: Findings, portrait: None) -> list[Step]:
+def _findings(found: CriticalPointsSoFar, portrait: None) -> list[Step]:
     points = [
         {
             "kind": point.kind,
@@ -208,5 +197,5 @@ def _findings(found: Findings, portrait: None) -> list[Step]:
 
 @value_steps.register
 def _critical(result: CriticalAmplitudes, portrait: Portrait) -> list[Step]:
-    found = Findings(tuple(result.critical), result.request["to"], portrait.unit)
+    found = CriticalPointsSoFar(tuple(result.critical), result.request["to"], portrait.unit)
     return [*_findings(found, None), _keep(remark=result.message)]

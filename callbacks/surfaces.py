@@ -19,14 +19,15 @@ from callbacks.lanes import refusal
 from callbacks.turn import Turn
 from layouts import ids
 from layouts.state import Page
+from reset_core.analyses.critical.report import critical_markers
+from reset_core.analyses.critical.result import CriticalAmplitudes
+from reset_core.analyses.surface.report import lifted_rows, surface_figures
+from reset_core.analyses.surface.result import EVEN_PARTS, Surface, joined, with_drawn_curves
 from reset_core.errors import ResetError
 from reset_core.forms.text import read_query
-from reset_core.jobs.events import Result
-from reset_core.jobs.parts import EVEN_PARTS, joined, with_drawn_curves
-from reset_core.plots.portrait import Portrait
-from reset_core.plots.style import numbers
-from reset_core.plots.surface import critical_markers, lifted_rows, surface_figures
-from reset_core.results.critical import CriticalAmplitudes, Surface
+from reset_core.jobs.events import JobResult
+from reset_core.plotting.portrait import Portrait
+from reset_core.plotting.style import numbers
 from reset_core.serving.exporter import Export
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.wholes import NotStoredError
@@ -43,8 +44,8 @@ class Whole(NamedTuple):
 
     surface: Surface
     portrait: Portrait
-    parts: list[Result]
-    search: Result | None
+    parts: list[JobResult]
+    search: JobResult | None
 
 
 class Drawn(NamedTuple):

@@ -24,13 +24,14 @@ from callbacks.trains import beside, entrainment
 from callbacks.turn import Turn
 from layouts import ids
 from layouts.state import Page
+from reset_core.analyses.entrainment.figures import edge_trace
+from reset_core.analyses.tongues.grid import Rows, assembled, lock_rows
+from reset_core.analyses.tongues.report import tongue_figure
+from reset_core.analyses.tongues.result import Window
 from reset_core.errors import ResetError
 from reset_core.forms.text import written
 from reset_core.forms.trains import Zoom, read_zoom
-from reset_core.jobs.events import Result
-from reset_core.phase.entrainment.tongues import Rows, assembled, lock_rows
-from reset_core.plots.tongues import edge_trace, tongue_figure
-from reset_core.results.tongues import Window
+from reset_core.jobs.events import JobResult
 from reset_core.serving.exporter import Export
 from reset_core.serving.queue import JobQueue
 
@@ -65,7 +66,7 @@ class _RowCache:
         self._queue, self._lock = queue, threading.Lock()
         self._known: dict[tuple[str, Window], Rows] = {}
 
-    def rows(self, parts: Mapping[str, Result], window: Window) -> Rows:
+    def rows(self, parts: Mapping[str, JobResult], window: Window) -> Rows:
         """From every point of the curves, not only from those that are kept for drawing.
 
         One call works at a time, or a busy page's overtaken calls would all do the same parts.
@@ -135,7 +136,7 @@ def register(app: Dash, queue: JobQueue) -> None:
 
 def _tongues(
     queue: JobQueue, cache: _RowCache, tickets: Sequence[str], search: str, zoom: Zoom
-) -> Result:
+) -> JobResult:
     """With the rows in the zoom and the nearest beyond it, each as far apart as `count` says."""
     began, whole = time.perf_counter(), surfaces.whole_surface(queue, tickets, search)
     surface, to = whole.surface, whole.surface.request["to"]
@@ -157,7 +158,7 @@ def _tongues(
     if missing := sum(part * to not in rows for part in zoom.finer_parts()):
         message = f"{missing} of the zoom's curves are missing. {surface.message}".strip()
         surface = replace(surface, status="partial", message=message)
-    return Result(assembled(surface, window, rows), whole.portrait)
+    return JobResult(assembled(surface, window, rows), whole.portrait)
 
 
 def _register_route(server: flask.Flask, prefix: str, queue: JobQueue, cache: _RowCache) -> None:

@@ -14,18 +14,23 @@ from callbacks.turn import Turn
 from layouts import ids
 from layouts.state import Started
 from layouts.units import phase_units, unit_terms
+from reset_core.analyses.curves.result import Curve
+from reset_core.analyses.entrainment.figures import actogram_figure, is_hours, train_trace_figure
+from reset_core.analyses.entrainment.result import ROUGH_MAP, Entrainment
+from reset_core.analyses.entrainment.verdicts import (
+    Line,
+    Wording,
+    difference_sentence,
+    map_line,
+    model_line,
+)
+from reset_core.analyses.tongues.circle_map import predict
+from reset_core.analyses.tongues.cobweb import cobweb_figure, train_torus_figure
+from reset_core.analyses.tongues.prediction import Prediction
 from reset_core.errors import ResetError
 from reset_core.forms.form import cycle_query
 from reset_core.forms.text import read_query, written
-from reset_core.jobs.events import Sketch
-from reset_core.phase.entrainment.circle_map import predict
-from reset_core.plots.actogram import actogram_figure, is_hours
-from reset_core.plots.cobweb import cobweb_figure, train_torus_figure
-from reset_core.plots.train_trace import train_trace_figure
-from reset_core.plots.verdicts import Line, Wording, difference_sentence, map_line, model_line
-from reset_core.results.curve import Curve
-from reset_core.results.entrainment import ROUGH_MAP, Entrainment
-from reset_core.results.prediction import Prediction
+from reset_core.runs import PartialResult
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.wholes import NotStoredError
 
@@ -90,7 +95,9 @@ def entrainment(queue: JobQueue, answers: list[Answer] | None) -> Entrainment | 
     """The job's result, or as much of it as there is."""
     for ticket in (answer["ticket"] for answer in answers or []):
         result = queue.result(ticket)
-        drawn = [result] if result else [e for e in queue.events(ticket, 0) if type(e) is Sketch]
+        drawn = (
+            [result] if result else [e for e in queue.events(ticket, 0) if type(e) is PartialResult]
+        )
         if found := [one.value for one in drawn if isinstance(one.value, Entrainment)]:
             return found[-1] if result or len(found[-1].train.times) else None
     return None

@@ -19,7 +19,7 @@ from reset_core.forms.shapes import (
 )
 from reset_core.forms.sizing import first_duration
 from reset_core.forms.text import number, rounded
-from reset_core.resets.waveforms import read_recording
+from reset_core.stimulus.waveforms import read_recording
 
 NOT_TAKEN = "The waveform stays as it was."
 

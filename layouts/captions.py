@@ -8,8 +8,8 @@ from reset_core.errors import shortened
 from reset_core.forms.angles import components
 from reset_core.forms.form import Form, usual_numbers
 from reset_core.forms.text import number, written
-from reset_core.plots.legends import Caption, direction_name, stimulus_phrase
-from reset_core.plots.style import plain
+from reset_core.plotting.legends import Caption, direction_name, stimulus_phrase
+from reset_core.plotting.style import plain
 
 MOST_CHANGES = 6
 LONGEST_TITLE = 80

@@ -26,16 +26,16 @@ from layouts.parts import (
 from layouts.state import Page
 from layouts.units import phase_units
 from layouts.waveform import waveform_controls, waveform_props
+from reset_core.analyses.field_metadata import Input
 from reset_core.forms.aiming import menu_entries, menu_value
 from reset_core.forms.angles import angle
 from reset_core.forms.editing import distinct_titles
 from reset_core.forms.form import INPUTS
 from reset_core.forms.searching import MOST_LISTED, listed_parameters
 from reset_core.forms.text import number, read_query, rounded
-from reset_core.jobs.asking import Input
 from reset_core.jobs.catalogue import builtin_cards, titled
-from reset_core.plots.colours import PINS
-from reset_core.resets.phase_units import PhaseUnits
+from reset_core.plotting.colours import PINS
+from reset_core.stimulus.units import PhaseUnits
 
 VARIED = {"ptc": "Old phase", "amplitude": "Amplitude", "direction": "Direction"}
 STIMULI = {"kick": "Kick", "pulse": "Pulse"}

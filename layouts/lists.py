@@ -9,13 +9,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.parts import attributes, icon_button
+from reset_core.analyses.critical.report import MARKERS
+from reset_core.analyses.critical.result import CriticalPoint
+from reset_core.analyses.scan.report import cycle_phrase
+from reset_core.analyses.scan.result import Find
 from reset_core.forms.text import rounded, write_query, written
-from reset_core.plots.colours import ON_DARK
-from reset_core.plots.scan import cycle_phrase
-from reset_core.plots.surface import MARKERS
-from reset_core.resets.units import Unit
-from reset_core.results.critical import CriticalPoint
-from reset_core.results.scan import Find
+from reset_core.plotting.colours import ON_DARK
+from reset_core.stimulus.units import Unit
 
 DIGITS = 9  # of an amplitude that a click goes to
 

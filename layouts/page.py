@@ -22,7 +22,7 @@ from layouts.state import Page
 from layouts.toolbar import toolbar, toolbar_props
 from layouts.tour import tour_props, tour_strip
 from layouts.views import graph_config, view_props, views
-from reset_core.plots import colours
+from reset_core.plotting import colours
 
 TITLE = "Phase Reset Lab"
 STORES = (

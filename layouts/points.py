@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 from layouts import ids
 from layouts.parts import Props, attributes, icon_button, menu, options, progress_line, text_box
 from layouts.state import Page
+from reset_core.analyses.fitting.data_formats import DATA_UNITS
+from reset_core.analyses.fitting.measurements import MAX_DATA_BYTES, MAX_POINTS
 from reset_core.forms.points import BLANK_CHOICES, MEANINGS, NO_COLUMN, UNKNOWNS
-from reset_core.results.data_formats import DATA_UNITS
-from reset_core.results.measurements import MAX_DATA_BYTES, MAX_POINTS
 
 HELP = (
     "Choose or drop a CSV file of old phase and shift, or of old and new phase, with errors if "

@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from layouts.options import USUAL_OPTIONS
+from reset_core.analyses.critical.request import SearchRequest
+from reset_core.analyses.entrainment.figures import is_hours
+from reset_core.analyses.fitting.measurements import Measurements
+from reset_core.analyses.fitting.request import CompareRequest
+from reset_core.analyses.requests import ResetRequest
 from reset_core.errors import InputError
 from reset_core.forms.form import Form, cycle_query
 from reset_core.forms.points import PointsForm
 from reset_core.forms.sizing import CycleSize, largest_amplitude
 from reset_core.forms.text import number, write_query, written
 from reset_core.forms.trains import Zoom, read_zoom, usual_interval
-from reset_core.jobs.requests import CompareRequest, ResetRequest, SearchRequest
-from reset_core.plots.actogram import is_hours
-from reset_core.results.measurements import Measurements
 
 LONGEST_PULSE = 1e5  # in periods
 TOUR_OFFER = "offer"  # `Page.tour` before the first step

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from layouts import ids
-from reset_core.plots.style import VIEW_TITLES
+from reset_core.analyses.registry import VIEW_TITLES
 
 
 class View(NamedTuple):

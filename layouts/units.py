@@ -15,7 +15,7 @@ from layouts.parts import Props, switch, text_box
 from layouts.state import Page
 from reset_core.forms.form import cycle_query
 from reset_core.forms.text import number
-from reset_core.resets.phase_units import PHASE_UNITS, PhaseUnits
+from reset_core.stimulus.units import PHASE_UNITS, PhaseUnits
 
 UNIT_OPTIONS = ("unit", "zero", "sign")
 LARGEST_ZERO = 1e9

@@ -28,12 +28,13 @@ from layouts.state import Page
 from layouts.steps import STEPS
 from layouts.tabs import VIEWS, Tab
 from layouts.units import phase_units, unit_notes
+from reset_core.analyses.registry import VIEW_TITLES
+from reset_core.analyses.requests import REMEDIES
 from reset_core.forms.form import FIRST_MODEL, default_form
 from reset_core.forms.text import write_query, written
 from reset_core.jobs.catalogue import builtin_cards, titled
-from reset_core.jobs.fields import REMEDIES
-from reset_core.plots.style import GRAPH_CONFIG, VIEW_TITLES
-from reset_core.resets.phase_units import PhaseUnits
+from reset_core.plotting.style import GRAPH_CONFIG
+from reset_core.stimulus.units import PhaseUnits
 
 LISTS = ("critical", "finds", "refusal")  # cards without a graph
 BARS = (ids.SELECTION_BAR, ids.METHOD_BAR, ids.ENTRAIN_BAR)

@@ -1,6 +1,6 @@
-"""Keeps the module paths of version 0.1 importable, for programs that were written with them.
+"""Keeps released module paths importable: the result classes', and those that a manual named.
 
-An old path is an empty module that looks each name up where that name lives now.
+An old path is a module that is filled with the names of the modules that have taken its place.
 """
 
 from __future__ import annotations
@@ -8,76 +8,79 @@ from __future__ import annotations
 import importlib
 import sys
 from importlib.machinery import ModuleSpec
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-
-def _each(old: str, new: str, modules: str) -> dict[str, tuple[str, ...]]:
-    return {f"{old}.{name}": (f"{new}.{name}",) for name in modules.split()}
-
-
 # Each old path, and the modules that hold its names now; all are within `reset_core`.
-MOVED = {
-    **_each("jobs", "serving", "broker node pool process queue remote runner schedule"),
-    **_each("jobs", "serving", "settings store worker"),
-    **_each("phase", "phase.cycle", "arrival gradient linear simulation"),
-    **_each("phase", "phase.curves", "collocation features gaps orbits shooting tracing verify"),
-    **_each("phase", "results", "curve export"),
-    **_each("phase.collocation", "phase.curves.collocation", "guesses problem run segments tracer"),
-    **_each("phase.shooting", "phase.curves.shooting", "march tracer"),
-    "jobs.saved_models": ("serving.saved_models", "jobs.sources"),
-    "phase.collocation.snapshots": ("results.snapshots",),
-    "phase.covering": ("phase.curves.branches",),
-    "phase.critical.results": ("results.critical",),
-    "phase.isochrons.results": ("results.isochrons",),
-    "phase.runs": ("phase.curves.runs", "phase.calls", "resets.stimulus"),
-    "phase.settling": ("phase.cycle.settling", "phase.cycle.refusals"),
-    "phase.shooting.likeness": ("phase.curves.shooting.routes",),
-    "phase.shooting.shot": ("phase.curves.shooting.shot", "resets.compiled"),
-    "phase.sweep": ("resets.sweep", "resets.directions"),
-    "plots.units": ("resets.units",),
+MOVED: dict[str, tuple[str, ...]] = {
+    # Of the release 7633281
+    "results.comparison": ("analyses.fitting.result",),
+    "results.coupling": ("analyses.coupling.result",),
+    "results.critical": ("analyses.critical.result", "analyses.surface.result"),
+    "results.curve": ("analyses.curves.result",),
+    "results.cycle": ("analyses.limit_cycle.result",),
+    "results.data_formats": ("analyses.fitting.data_formats",),
+    "results.entrainment": ("analyses.entrainment.result",),
+    "results.export": ("export",),
+    "results.infinitesimal": ("analyses.iprc.result",),
+    "results.isochrons": ("analyses.isochrons.result",),
+    "results.measurements": ("analyses.fitting.measurements",),
+    "results.prediction": ("analyses.tongues.prediction",),
+    "results.scan": ("analyses.scan.result",),
+    "results.snapshots": ("analyses.curves.collocation.snapshots",),
+    "results.tongues": ("analyses.tongues.result",),
+    "phase.cycle.finding": ("cycle.finding",),
+    "phase.curves.verify": ("analyses.curves.verify",),
+    "phase.curves.collocation.segments": ("analyses.curves.collocation.segments",),
+    "resets.stimulus": ("stimulus.stimulus",),
+    "resets.sweep": ("stimulus.sweep",),
+    "resets.units": ("stimulus.units",),
+    # Of the release 132af69
+    "jobs.node": ("serving.node",),
+    "phase.collocation.segments": ("analyses.curves.collocation.segments",),
+    "phase.collocation.snapshots": ("analyses.curves.collocation.snapshots",),
+    "phase.critical.results": ("analyses.critical.result", "analyses.surface.result"),
+    "phase.curve": ("analyses.curves.result",),
+    "phase.cycle": ("cycle.finding",),
+    "phase.isochrons.results": ("analyses.isochrons.result",),
+    "phase.linear": ("analyses.iprc.result",),
+    "phase.verify": ("analyses.curves.verify",),
 }
-# By old path: the names that mean something else now.
-RENAMED = {
-    "phase.collocation.segments": {"films": "record_runs"},
-    "phase.covering": {"Covering": "BranchSearch"},
-    "phase.gaps": {"Scout": "ReturnProbe"},
-    "phase.sweep": {"Sweep": "loose_sweep"},
-}
+# The names that those modules had for what is now called otherwise.
+RENAMED = {"films": "record_runs", "Film": "RecordedRun", "Films": "RecordedRuns"}
 
 
 def _homes(old: str) -> list[str]:
     return [f"reset_core.{new}" for new in MOVED.get(old.removeprefix("reset_core."), ())]
 
 
+def _has_children(old: str) -> bool:
+    """Whether it was a package of moved modules, and is gone itself."""
+    is_parent = any(f"reset_core.{path}".startswith(f"{old}.") for path in MOVED)
+    return (
+        is_parent
+        and not Path(__file__).parents[1].joinpath(*old.split("."), "__init__.py").exists()
+    )
+
+
 class _OldPaths:
     """A finder and loader for `sys.meta_path`."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        if not (name.startswith("reset_core.") and _homes(name)):
+        if not (name.startswith("reset_core.") and (_homes(name) or _has_children(name))):
             return None
-        is_package = any(f"reset_core.{old}".startswith(f"{name}.") for old in MOVED)
-        return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
+        return ModuleSpec(name, self, is_package=_has_children(name))  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        homes = [importlib.import_module(new) for new in _homes(module.__name__)]
-        # A package's children must come by their own old paths.
-        contents = [] if hasattr(module, "__path__") else [vars(home) for home in homes]
-
-        renamed = RENAMED.get(module.__name__.removeprefix("reset_core."), {})
-
-        def look_up(name: str) -> Any:
-            for names in contents:
-                if renamed.get(name, name) in names and not name.startswith("__"):
-                    return names[renamed.get(name, name)]
-            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-
-        public = {name for names in contents for name in names if not name.startswith("_")}
-        public |= {old for old, new in renamed.items() if new in public}
-        vars(module).update(__getattr__=look_up, __all__=sorted(public))
+        names: dict[str, Any] = {}
+        for home in reversed(_homes(module.__name__)):
+            names |= vars(importlib.import_module(home))
+        names |= {old: names[new] for old, new in RENAMED.items() if new in names}
+        vars(module).update({name: names[name] for name in names if not name.startswith("_")})
 
     def get_code(self, name: str) -> CodeType:
         """What `python -m` runs."""
@@ -86,5 +89,5 @@ class _OldPaths:
 
 
 def keep_old_paths() -> None:
-    """It comes last among the finders, so that it can never hide a real module."""
-    sys.meta_path.append(_OldPaths())
+    """It comes first, since an updated checkout may still have old folders with caches in them."""
+    sys.meta_path.insert(0, _OldPaths())

@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 
-from reset_core.resets.stimulus import Stimulus
-from reset_core.resets.sweep import Sweep
-from reset_core.results.curve import Branch, Curve, Extremum, Gap
+from reset_core.analyses.curves.result import Branch, Curve, Extremum, Gap
+from reset_core.stimulus.stimulus import Stimulus
+from reset_core.stimulus.sweep import Sweep
 
 SWEEP = Sweep("theta_old", Stimulus((1.0, 0.0), 1.0))
 DETAIL = "These resets land on the edge of the basin, or too near it to be followed. " * 3

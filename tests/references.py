@@ -8,6 +8,9 @@ import numpy as np
 from scipy.integrate import odeint, solve_ivp
 
 import reset_core as rc
+from reset_core.stimulus.directions import plane_directions
+from reset_core.stimulus.stimulus import Stimulus
+from reset_core.stimulus.sweep import Sweep
 
 
 def wrap(phase):
@@ -121,3 +124,42 @@ def error_against_simulation(cycle, curve, count):
                 abs(wrap(branch.theta_new[i] - simulated)) / math.hypot(1, gentler[i - 1])
             )
     return max(errors)
+
+
+def phase_sweep(
+    cycle,
+    direction,
+    amplitude,
+    duration=0.0,
+    waveform=None,
+):
+    """One stimulus at every old phase."""
+    return Sweep("theta_old", Stimulus.along(cycle.model, direction, amplitude, duration, waveform))
+
+
+def amplitude_sweep(
+    cycle,
+    direction,
+    phase,
+    to,
+    duration=0.0,
+    relative=False,
+    waveform=None,
+):
+    """Stimuli of every amplitude from 0 up to `to`, at one old phase."""
+    largest = Stimulus.along(cycle.model, direction, to, duration, waveform)
+    return Sweep("amplitude", largest, float(phase), relative=relative)
+
+
+def direction_sweep(
+    cycle,
+    phase,
+    amplitude,
+    plane=None,
+    duration=0.0,
+    waveform=None,
+):
+    """Stimuli in every direction of the plane of two variables, by default the first two."""
+    first, second = plane_directions(cycle.model.variables, plane)
+    stimulus = Stimulus.along(cycle.model, first, amplitude, duration, waveform)
+    return Sweep("angle", stimulus, float(phase), second)

@@ -22,7 +22,7 @@ import reset_core as rc
 cycle = rc.find_cycle(rc.load_model("van-der-pol"))
 rc.cross_check(cycle, rc.ptc(cycle, "x", 0.1, duration=0.1))
 rc.isochrons(cycle, 2)
-from reset_core.jobs.portraits import sweep_portrait
+from reset_core.analyses.curves.portraits import sweep_portrait
 hybrid = rc.find_cycle(rc.load_model("izhikevich"))
 sweep_portrait(hybrid, rc.ptc(hybrid, "v", 1).sweep)
 rc.amplitude_response(rc.find_cycle(rc.load_model("sinoatrial")), "V", 0.5, 0.1)

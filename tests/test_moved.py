@@ -1,4 +1,4 @@
-"""The module paths of version 0.1 still import, wherever their code has gone."""
+"""Released module paths still import, wherever their code has gone."""
 
 import importlib
 import os
@@ -8,56 +8,32 @@ from importlib.metadata import EntryPoint
 
 import pytest
 
-import reset_core as rc
-from reset_core.moved import MOVED, RENAMED
+from reset_core.moved import MOVED
 
 
 @pytest.mark.parametrize("old", MOVED)
 def test_an_old_path_gives_the_objects_of_its_new_home(old):
     module = importlib.import_module(f"reset_core.{old}")
     home = importlib.import_module(f"reset_core.{MOVED[old][0]}")
-    for name, value in vars(home).items():
-        if getattr(value, "__module__", None) == home.__name__ and name not in RENAMED.get(old, ()):
-            assert getattr(module, name) is value
+    own = [n for n, v in vars(home).items() if getattr(v, "__module__", None) == home.__name__]
+    public = [name for name in own if not name.startswith("_")]
+    assert public and all(getattr(module, name) is getattr(home, name) for name in public)
     assert not hasattr(module, "no_such_name")
 
 
 def test_released_imports_work_in_a_new_process():
     code = """
 import sys
-import reset_core.phase.cycle
-from reset_core.jobs.saved_models import LONGEST_NAME, Source, load
+from reset_core.results.critical import CriticalAmplitudes, Surface
+from reset_core.results.snapshots import Films
 assert "numba" not in sys.modules
 from reset_core.phase.collocation.segments import films, segments
-from reset_core.phase.covering import Covering
 from reset_core.phase.cycle import Cycle, find_cycle
-from reset_core.phase.gaps import Scout
 from reset_core.phase.linear import InfinitesimalPRC
-from reset_core.phase.runs import phase_sweep
-from reset_core.phase.shooting import likeness
-from reset_core.phase.sweep import *
-likeness.same_route, Sweep, unit_direction
+import reset_core as rc
+assert (Cycle, Surface, InfinitesimalPRC) == (rc.Cycle, rc.Surface, rc.InfinitesimalPRC)
 """
     subprocess.run([sys.executable, "-c", code], check=True)
-
-
-def test_the_cycle_package_gives_the_public_call():
-    from reset_core.phase.cycle import find_cycle
-
-    assert find_cycle is rc.find_cycle
-
-
-def test_released_constructors_take_loose_arguments():
-    from reset_core.phase.sweep import Sweep
-
-    from reset_core.phase.critical.search import CriticalRun
-    from reset_core.phase.critical.surface import SurfaceRun
-
-    cycle = rc.find_cycle(rc.load_model("winfree"))
-    sweep = Sweep("theta_old", (0.0, 1.0), 0.5, 0.0, 0.25)
-    assert sweep == rc.ptc(cycle, "y", 0.5, duration=0.25).sweep
-    assert sweep == CriticalRun(cycle, "y", 0.5, duration=0.25, tangencies=1).sweep
-    assert sweep == SurfaceRun(cycle, direction="y", to=0.5, duration=0.25, count=2).search.sweep
 
 
 def test_a_path_that_never_existed_is_not_found():

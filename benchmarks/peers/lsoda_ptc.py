@@ -12,9 +12,9 @@ import numpy as np
 from scipy.integrate import odeint, solve_ivp
 
 from reset_core.arrays import Array
+from reset_core.cycle.finding import Cycle
 from reset_core.numerics.compiling import call_native
-from reset_core.phase.cycle.finding import Cycle
-from reset_core.resets.sweep import Sweep
+from reset_core.stimulus.sweep import Sweep
 
 
 def by_peaks(

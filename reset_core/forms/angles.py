@@ -7,7 +7,7 @@ import math
 from reset_core.errors import InputError
 from reset_core.forms.form import Form
 from reset_core.forms.text import number, spelt, written
-from reset_core.resets.directions import unit_direction
+from reset_core.stimulus.directions import unit_direction
 
 
 def components(form: Form) -> tuple[float, ...] | None:

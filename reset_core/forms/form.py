@@ -14,6 +14,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from reset_core.analyses.curves.request import (
+    AmplitudeRequest,
+    CurveRequest,
+    DirectionRequest,
+    PtcRequest,
+)
+from reset_core.analyses.field_metadata import Input, asked_by
+from reset_core.analyses.requests import ModelChoice
 from reset_core.forms.shapes import recorded_end
 from reset_core.forms.text import (
     number,
@@ -24,17 +32,9 @@ from reset_core.forms.text import (
     write_query,
     written,
 )
-from reset_core.jobs.asking import Input, asked_by
 from reset_core.jobs.catalogue import Card
-from reset_core.jobs.requests import (
-    AmplitudeRequest,
-    CurveRequest,
-    DirectionRequest,
-    ModelChoice,
-    PtcRequest,
-)
 from reset_core.models.source import RENAMED, spelling
-from reset_core.resets.units import Unit
+from reset_core.stimulus.units import Unit
 
 FIRST_MODEL = "fitzhugh-nagumo"
 KINDS: dict[str, type[CurveRequest]] = {

@@ -5,16 +5,16 @@ from __future__ import annotations
 import functools
 from dataclasses import dataclass, replace
 
-from reset_core.forms.text import number
-from reset_core.headings import SECONDS
-from reset_core.results.data_formats import (
+from reset_core.analyses.fitting.data_formats import (
     DataFormat,
     guess_format,
     guess_positive,
     guess_units,
     is_clock_time,
 )
-from reset_core.results.measurements import Measurements, data_table, select_measurements
+from reset_core.analyses.fitting.measurements import Measurements, data_table, select_measurements
+from reset_core.forms.text import number
+from reset_core.headings import SECONDS
 from reset_core.tables import Table
 
 NO_COLUMN = "none"

@@ -6,16 +6,14 @@ import csv
 import io
 from typing import Any
 
+from reset_core.analyses.curves.request import CurveRequest
+from reset_core.analyses.curves.result import COMMANDS, Curve
+from reset_core.analyses.fitting.measurements import Measurements
+from reset_core.analyses.reports import url_fields
 from reset_core.forms.points import BLANK_CHOICES, NO_COLUMN, PointsForm
 from reset_core.forms.text import write_query, written
 from reset_core.jobs.catalogue import Card
-from reset_core.jobs.requests import CurveRequest
-from reset_core.plots.legends import direction_name
-from reset_core.results.comparison import Comparison
-from reset_core.results.coupling import Coupling
-from reset_core.results.curve import COMMANDS, Curve
-from reset_core.results.entrainment import Entrainment
-from reset_core.results.measurements import Measurements
+from reset_core.plotting.legends import direction_name, result_amplitude
 
 
 def result_query(result: Any, model: str, card: Card) -> str:
@@ -25,14 +23,8 @@ def result_query(result: Any, model: str, card: Card) -> str:
         fields |= _stimulus_fields(result, card)
     if isinstance(result, Curve):
         fields |= _curve_fields(result)
-    elif isinstance(result, Entrainment):
-        first = result.request["phase"] % 1
-        fields |= {
-            "view.every": written(result.every),
-            "view.first": written(first) if first else "",
-        }
-    elif isinstance(result, Coupling):
-        fields |= {"view.partner": "cell", "view.terms": "; ".join(result.terms)}
+    for key, value in url_fields(result).items():
+        fields[key] = value if isinstance(value, str) else written(value)
     return write_query(fields)
 
 
@@ -57,8 +49,7 @@ def _stimulus_fields(result: Any, card: Card) -> dict[str, str]:
     if direction is None:  # the form has a component for variables that are set aside too
         parts = dict(zip(request["variables"], request["direction"], strict=False))
         direction = ",".join(written(parts.get(name, 0.0)) for name in card["variables"])
-    size = request["amplitude" if isinstance(result, Curve | Entrainment | Comparison) else "to"]
-    size = result.stimulus.amplitude if isinstance(result, Comparison) else size
+    size = request["to"] if (amplitude := result_amplitude(result)) is None else amplitude
     fields = {"direction": direction, "amplitude": written(float(size))}
     fields |= {"duration": written(request["duration"])} if request["duration"] else {}
     fields |= {"waveform": request["waveform"]} if request.get("waveform") else {}

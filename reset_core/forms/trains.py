@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from reset_core.analyses.critical.result import coarse_to_fine
+from reset_core.analyses.surface.result import PAGE_AMPLITUDES
+from reset_core.analyses.tongues.circle_map import LONGEST_INTERVAL
+from reset_core.analyses.tongues.grid import window_for
+from reset_core.analyses.tongues.result import Window
 from reset_core.forms.text import number, rounded
-from reset_core.phase.entrainment.circle_map import LONGEST_INTERVAL
-from reset_core.phase.entrainment.tongues import window_for
-from reset_core.results.critical import PAGE_AMPLITUDES, coarse_to_fine
-from reset_core.results.tongues import Window
 
 TRAIN_CHOICES = ("every", "first", "window")
 SHORTEST_SHOWN = 1e-3  # in periods

@@ -8,7 +8,7 @@ from reset_core.forms.form import Form, default_form
 from reset_core.forms.sizing import CycleSize, first_amplitude, switched
 from reset_core.forms.text import read_query, written
 from reset_core.jobs.catalogue import Card
-from reset_core.plots.portrait import Portrait
+from reset_core.plotting.portrait import Portrait
 
 STIMULUS_FIELDS = ("direction", "amplitude", "unit", "duration", "waveform")
 

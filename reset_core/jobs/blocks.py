@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reset_core.jobs.events import Block, Result
+from reset_core.jobs.events import Block, JobResult
 
 BLOCK_BYTES = 2**19
 
@@ -27,7 +27,7 @@ class Slot(NamedTuple):
     dtype: str
 
 
-def split(result: Result) -> Iterator[Block]:
+def split(result: JobResult) -> Iterator[Block]:
     """The last block's content is the outline."""
     arrays: list[np.ndarray] = []
     size = 0
@@ -58,13 +58,13 @@ def _cut(arrays: list[np.ndarray]) -> Iterator[bytes]:
         yield bytes(pending)
 
 
-def lazy_result(read: Reader, count: int) -> Result:
+def lazy_result(read: Reader, count: int) -> JobResult:
     """The result, with a `StoredArray` for each array."""
     recent = functools.lru_cache(4)(read)
     return _replaced(read(count - 1), Slot, lambda slot: StoredArray(slot, recent))
 
 
-def whole_result(read: Reader, count: int) -> Result:
+def whole_result(read: Reader, count: int) -> JobResult:
     return _replaced(lazy_result(read, count), StoredArray, np.asarray)
 
 

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import functools
+import hashlib
+import json
+import re
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from reset_core.jobs.requests import ModelChoice
-from reset_core.jobs.sources import Source
+from reset_core.analyses.requests import ModelChoice
 from reset_core.models import Model, ModelWarning, builtin_names, builtin_text, load_model
 from reset_core.models.typesetting import typeset
 
 Card = dict[str, Any]
+
+KEY_PATTERN = "^[a-z0-9-]{1,40}-[0-9a-f]{16}$"  # the page's scripts use it too
+LONGEST_NAME = 40
 
 
 @dataclass(frozen=True)
@@ -77,3 +82,26 @@ def _guessed_ranges(model: Model) -> dict[str, list[float]]:
 
 def _is_sized(value: float) -> bool:
     return 1e-99 < abs(value) < 1e99
+
+
+class Source(NamedTuple):
+    """A model's text, and a name that is safe as the stem of a file's name."""
+
+    name: str
+    text: str
+
+    @property
+    def key(self) -> str:
+        """Another text or name has another key, so an old link keeps its meaning."""
+        digest = hashlib.sha256(json.dumps([self.name, self.text]).encode()).hexdigest()
+        readable = re.sub("[^a-z0-9]+", "-", self.name.lower()).strip("-") or "model"
+        return f"{readable[:LONGEST_NAME]}-{digest[:16]}"
+
+
+def safe_name(typed: str) -> str:
+    stem = re.sub(r"\.(ode|txt|xml|sbml|cellml)$", "", typed.strip(), flags=re.IGNORECASE)
+    return re.sub(r"\W+", "-", stem)[:LONGEST_NAME].strip("-") or "model"
+
+
+def is_key(name: str) -> bool:
+    return re.fullmatch(KEY_PATTERN, name) is not None

@@ -1,4 +1,4 @@
-"""The job that opens a result's file for the page. The result itself is not computed again."""
+"""The jobs that read a model's text or a result's file for the page. No result is computed."""
 
 from __future__ import annotations
 
@@ -6,41 +6,48 @@ from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
 
-from reset_core.errors import InputError, NoCycleError, quoted
-from reset_core.jobs.events import Control, Event, Opening, Result, Stage
-from reset_core.jobs.portraits import curve_portrait
-from reset_core.jobs.preparing import cycle_notes, prepare, read_for_form
-from reset_core.jobs.requests import ModelChoice, OpenRequest
-from reset_core.jobs.sources import safe_name
+from reset_core.analyses.curves.portraits import curve_portrait
+from reset_core.analyses.curves.result import Curve
+from reset_core.analyses.json_fields import Fields, stimulus_of
+from reset_core.analyses.loading import is_cycle_of, parse_result
+from reset_core.analyses.registry import ANALYSES
+from reset_core.analyses.requests import ModelChoice
+from reset_core.analyses.running import cycle_notes
+from reset_core.cycle.finding import Cycle
+from reset_core.errors import InputError, ModelError, NoCycleError, quoted
+from reset_core.export import ALTERATIONS
+from reset_core.jobs.catalogue import safe_name
+from reset_core.jobs.events import Event, JobResult, Opening
+from reset_core.jobs.preparing import prepare, read_for_form, read_model
+from reset_core.jobs.requests import OpenRequest, ReadRequest
 from reset_core.models import Model
-from reset_core.phase.cycle.finding import Cycle
-from reset_core.phase.stored.curves import stimulus_of
-from reset_core.phase.stored.fields import Fields
-from reset_core.phase.stored.loading import parse_result
-from reset_core.phase.stored.recomputing import is_cycle_of
-from reset_core.plots.colours import PINS
-from reset_core.plots.portrait import amplitude_unit, cycle_portrait
-from reset_core.resets.stimulus import Stimulus
-from reset_core.resets.units import Unit
-from reset_core.results.coupling import Coupling
-from reset_core.results.critical import CriticalAmplitudes, Surface
-from reset_core.results.curve import Curve
-from reset_core.results.entrainment import Entrainment
-from reset_core.results.export import ALTERATIONS
-from reset_core.results.infinitesimal import InfinitesimalPRC
-from reset_core.results.isochrons import Isochrons, PhaseSlice
-from reset_core.results.tongues import Tongues
+from reset_core.models.rewriting import text_with_values
+from reset_core.plotting.colours import PINS
+from reset_core.plotting.portrait import amplitude_unit, cycle_portrait
+from reset_core.runs import PartialResult, Progress
+from reset_core.stimulus.stimulus import Stimulus
+from reset_core.stimulus.units import Unit
 
-WITH_AMPLITUDES = Curve | CriticalAmplitudes | Surface | Tongues
-WITH_CYCLE = WITH_AMPLITUDES | Isochrons | PhaseSlice | InfinitesimalPRC | Entrainment | Coupling
 OTHER_CYCLE = (
     "From the file's values the model does not reach the cycle of this result, so the result is "
     "shown alone."
 )
 
 
-def open_job(request: OpenRequest, control: Control) -> Iterator[Event]:
-    yield Stage("Reading the file…")
+def read_job(request: ReadRequest) -> Iterator[Event]:
+    try:
+        reading = read_for_form(request.model)
+    except ModelError as error:
+        yield PartialResult(error)
+        raise
+    if request.with_values:
+        text = text_with_values(read_model(request.model))
+        reading = replace(reading, source=reading.source._replace(text=text))
+    yield JobResult(reading)
+
+
+def open_job(request: OpenRequest) -> Iterator[Event]:
+    yield Progress("Reading the file…")
     value: Any = parse_result(request.file, request.model.name)
     pins = value.pins[: len(PINS)] if isinstance(value, Curve) else ()
     if request.pin is not None:
@@ -53,8 +60,8 @@ def open_job(request: OpenRequest, control: Control) -> Iterator[Event]:
     except InputError as error:
         raise InputError(f"The model in {quoted(request.model.name)} is faulty. {error}") from None
     value = replace(value, pins=()) if isinstance(value, Curve) else value
-    result = Result(value, opening=opening)
-    if isinstance(value, WITH_CYCLE):
+    result = JobResult(value, opening=opening)
+    if ANALYSES[value.kind].is_drawn_with_cycle:
         cycle = yield from _cycle_of(value, text)
         if cycle is None:
             result = replace(result, notes=(OTHER_CYCLE,))
@@ -75,20 +82,20 @@ def _cycle_of(value: Any, text: ModelChoice) -> Generator[Event, None, Cycle | N
     return cycle if is_cycle_of(cycle, value) else None
 
 
-def _illustrated(value: Any, cycle: Cycle, is_usual: bool) -> Result:
+def _illustrated(value: Any, cycle: Cycle, is_usual: bool) -> JobResult:
     """While the parameters are the usual ones, the form has amplitudes in the unit for pulses."""
-    if not isinstance(value, WITH_AMPLITUDES):
-        return Result(value, cycle_portrait(cycle))
+    if not (isinstance(value, Curve) or {"direction", "to"} <= value.request.keys()):
+        return JobResult(value, cycle_portrait(cycle))
     stimulus = (
         value.sweep.base if isinstance(value, Curve) else stimulus_of(Fields(value.request), "to")
     )
     stimulus = _in_pulse_unit(stimulus, cycle.model) if is_usual else stimulus
     if not isinstance(value, Curve):
         unit = amplitude_unit(cycle.model, stimulus)
-        return Result(value, replace(cycle_portrait(cycle), unit=unit))
+        return JobResult(value, replace(cycle_portrait(cycle), unit=unit))
     curve = replace(value, sweep=replace(value.sweep, base=stimulus))
     curve.sweep.check_size(cycle.scales, cycle.period)
-    return Result(curve, curve_portrait(cycle, curve), cycle_notes(cycle))
+    return JobResult(curve, curve_portrait(cycle, curve), cycle_notes(cycle))
 
 
 def _in_pulse_unit(stimulus: Stimulus, model: Model) -> Stimulus:

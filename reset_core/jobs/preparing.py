@@ -1,4 +1,4 @@
-"""What jobs begin with: a compiled model, its cycle, and the request's stimulus."""
+"""What jobs begin with: a compiled model and its limit cycle, which are kept for the next job."""
 
 from __future__ import annotations
 
@@ -6,20 +6,16 @@ import functools
 from collections.abc import Generator
 from dataclasses import replace
 
-from reset_core.errors import InputError, ModelError, NoCycleError, quoted
-from reset_core.jobs.catalogue import Reading, model_card, model_text
-from reset_core.jobs.events import Event, Notes, Searching, Sketch, Stage
-from reset_core.jobs.fields import REMEDIES
-from reset_core.jobs.requests import DirectionRequest, ModelChoice, ResetRequest
-from reset_core.jobs.sources import Source
+from reset_core.analyses.requests import REMEDIES, ModelChoice
+from reset_core.analyses.scan.exploring import oscillating_sets
+from reset_core.analyses.scan.trials import trials_of
+from reset_core.cycle.finding import Cycle, CycleSearch
+from reset_core.errors import ModelError, NoCycleError
+from reset_core.jobs.catalogue import Reading, Source, model_card, model_text
+from reset_core.jobs.events import CycleSearchProgress, Event, Notes
 from reset_core.models import Model, ModelWarning, parse_model
-from reset_core.phase.cycle.finding import Cycle, search_cycle
-from reset_core.phase.scan.exploring import oscillating_sets
-from reset_core.phase.scan.scanning import trials_of
-from reset_core.plots.portrait import motion_portrait
-from reset_core.resets.directions import Direction
-from reset_core.resets.stimulus import Stimulus
-from reset_core.resets.units import Unit
+from reset_core.plotting.portrait import motion_portrait
+from reset_core.runs import PartialResult, Progress
 
 CYCLES_KEPT = 32
 SHOWN_PART = 0.02  # of the search's work
@@ -57,10 +53,10 @@ def compiled_model(choice: ModelChoice) -> Generator[Event, None, Model]:
     try:
         model = read_model(choice)
     except ModelError as error:
-        yield Sketch(error)  # the page offers its remedy
+        yield PartialResult(error)  # the page offers its remedy
         raise
     yield Notes(tuple(map(str, model.warnings)))
-    yield Stage("Compiling the model…")
+    yield Progress("Compiling the model…")
     model.native()
     return model
 
@@ -68,7 +64,7 @@ def compiled_model(choice: ModelChoice) -> Generator[Event, None, Model]:
 def prepare(choice: ModelChoice) -> Generator[Event, None, Cycle]:
     """Read and compile the model and find its cycle, unless this process has done so before."""
     model = yield from compiled_model(choice)
-    yield Stage("Finding the cycle…")
+    yield Progress("Finding the cycle…")
     try:
         cycle = yield from _cycle(choice, model)
     except NoCycleError as error:
@@ -76,7 +72,7 @@ def prepare(choice: ModelChoice) -> Generator[Event, None, Cycle]:
         if error.behaviour == "rest" and model.presets:
             advice = yield from _advice_on_sets(choice)
             refusal = replace(error, message=error.message + advice)
-        yield Sketch(motion_portrait(model.restricted(refusal.variables), refusal))
+        yield PartialResult(motion_portrait(model.restricted(refusal.variables), refusal))
         raise refusal from None
     yield Notes(tuple(cycle.notes))
     return cycle
@@ -98,13 +94,14 @@ def _model(choice_json: str) -> Model:
 
 def _cycle(choice: ModelChoice, model: Model) -> Generator[Event, None, Cycle]:
     key = choice.model_dump_json()
-    cycle, search = _cycles.pop(key, None), search_cycle(model, choice.zero, choice.effort)
-    while cycle is None:
-        try:
-            if (used := next(search)) > SHOWN_PART:
-                yield Searching("Still seeking the cycle; the bar shows the work used…", used)
-        except StopIteration as ended:
-            cycle = ended.value
+    if (cycle := _cycles.pop(key, None)) is None:
+        search = CycleSearch(model, choice.zero, choice.effort)
+        for used in search:
+            if used > SHOWN_PART:
+                yield CycleSearchProgress(
+                    "Still seeking the cycle; the bar shows the work used…", used
+                )
+        cycle = search.result()
     _cycles[key] = cycle
     if len(_cycles) > CYCLES_KEPT:
         del _cycles[next(iter(_cycles))]
@@ -118,33 +115,9 @@ def _advice_on_sets(choice: ModelChoice) -> Generator[Event, None, str]:
         found = []
         for find in oscillating_sets(trials_of(read_model(choice), None, choice.effort)):
             found += [find.name] if find else []
-            yield Searching("The model rests. Trying the file's sets…")
+            yield CycleSearchProgress("The model rests. Trying the file's sets…")
         _sets[key] = found
         if len(_sets) > CYCLES_KEPT:
             del _sets[next(iter(_sets))]
     names = ", ".join(_sets[key])
     return names and f" With no other changes, these of the file's sets oscillate: {names}."
-
-
-def cycle_notes(cycle: Cycle) -> tuple[str, ...]:
-    return (*map(str, cycle.model.warnings), *cycle.notes)
-
-
-def requested_stimulus(request: ResetRequest, model: Model, direction: Direction) -> Stimulus:
-    """The stimulus that a request describes, with its amplitude in the model's units."""
-    stimulus = Stimulus.along(
-        model, direction, request.amplitude, request.duration, request.waveform
-    )
-    if request.unit is None:
-        return stimulus
-    unit = model.info.pulse_unit
-    if unit is None or unit.name != request.unit:
-        advice = f"give {unit.name}, or leave it out" if unit else "leave it out"
-        raise InputError(f"The model has no unit {quoted(request.unit)} for pulses; {advice}.")
-    turns = isinstance(request, DirectionRequest)
-    if turns or not stimulus.is_pulse_in(model.variables.index(unit.variable)):
-        raise InputError(
-            f"The unit {unit.name} is only for pulses in {unit.variable}; give that direction "
-            "and a duration, or leave the unit out."
-        )
-    return stimulus.read_in(Unit(unit.name, unit.factor))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 from urllib.parse import parse_qsl
 
-from reset_core.jobs.asking import Option, asked_by
-from reset_core.jobs.requests import ModelChoice, Request, fields_holding, make_request
+from reset_core.analyses.field_metadata import Option, asked_by, fields_holding
+from reset_core.analyses.requests import ModelChoice, Request
+from reset_core.jobs.requests import make_request
 
 # An address has the command line's words for the fields of the model.
 _MODEL_KEYS = {option.keyword(name): name for name, option in asked_by(Option, ModelChoice).items()}

@@ -19,7 +19,8 @@ from numpy.lib.format import descr_to_dtype, dtype_to_descr
 from pydantic import BaseModel
 
 PACKAGES = tuple(
-    f"reset_core.{name}." for name in ("errors", "jobs", "models", "plots", "resets", "results")
+    f"reset_core.{name}."
+    for name in ("analyses", "errors", "jobs", "models", "plotting", "runs", "stimulus")
 )
 _TEXT_ERRORS = "surrogatepass"  # JSON lets users send half a surrogate pair
 _COLLECTIONS = {kind.__name__: kind for kind in (tuple, set, frozenset)}

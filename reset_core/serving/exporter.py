@@ -19,15 +19,14 @@ from typing import IO, Any, NamedTuple
 
 import psutil
 
+from reset_core.analyses.curves.result import Pinned
+from reset_core.analyses.html import render_html
+from reset_core.analyses.surface.result import Surface, joined
 from reset_core.errors import ResetError
+from reset_core.export import csv_text, json_text
 from reset_core.jobs.blocks import whole_result
-from reset_core.jobs.events import Result, Whole
-from reset_core.jobs.parts import joined
-from reset_core.plots.legends import Caption
-from reset_core.plots.report import render_html
-from reset_core.results.critical import Surface
-from reset_core.results.curve import Pinned
-from reset_core.results.export import csv_text, json_text
+from reset_core.jobs.events import FullResult, JobResult
+from reset_core.plotting.legends import Caption
 from reset_core.serving.settings import Settings, raise_advice, variable
 from reset_core.threads import ONE_THREAD
 
@@ -44,8 +43,8 @@ class Export(NamedTuple):
     """
 
     suffix: str
-    results: list[Result]
-    beside: Result | None = None
+    results: list[JobResult]
+    beside: JobResult | None = None
     is_joined: bool = False
     script: str = ""  # for an HTML file
     labels: tuple[str, ...] = ()
@@ -53,7 +52,7 @@ class Export(NamedTuple):
     caption: Caption | None = None  # for an HTML file
 
     @property
-    def sources(self) -> list[Result]:
+    def sources(self) -> list[JobResult]:
         return [*self.results, *filter(None, [self.beside])]
 
     @property
@@ -78,7 +77,9 @@ def file_text(export: Export) -> str:
     return (csv_text if export.suffix == "csv" else json_text)(value)
 
 
-def large_file(export: Export, read: Callable[[Whole, int], Any], settings: Settings) -> IO[bytes]:
+def large_file(
+    export: Export, read: Callable[[FullResult, int], Any], settings: Settings
+) -> IO[bytes]:
     """A temporary file, which goes when it is closed. `read` gives a block of a whole result."""
     try:
         with contextlib.ExitStack() as unless_made:
@@ -137,7 +138,7 @@ def _megabytes(pid: int) -> float:
         return 0.0
 
 
-def _completed(result: Result, source: IO[bytes]) -> Result:
+def _completed(result: JobResult, source: IO[bytes]) -> JobResult:
     if result.whole is None:
         return result
     contents = [pickle.load(source) for _ in range(result.whole.blocks)]

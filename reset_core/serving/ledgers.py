@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import pickle
 
-from reset_core.jobs.events import Result
-from reset_core.jobs.requests import CurveRequest, Request
-from reset_core.results.curve import Curve
-from reset_core.results.ledger import Done, Entry, Ledger, Task
+from reset_core.analyses.curves.request import CurveRequest
+from reset_core.analyses.curves.result import Curve
+from reset_core.analyses.curves.task_log import Done, Entry, Task, TaskLog
+from reset_core.analyses.requests import Request
+from reset_core.jobs.events import JobResult
 from reset_core.serving.store import JobStore, result_key
 
 LARGEST_SHARE = 0.2  # of the store, for one ledger
@@ -30,7 +31,7 @@ class KeptLedger:
     def load(self) -> tuple[Entry, ...]:
         """What earlier runs have left, in an order in which it can be recorded."""
         opening = self._store.get(self._name(None)) if self._key else None
-        if not isinstance(opening, Ledger):
+        if not isinstance(opening, TaskLog):
             return ()
         entries: list[Entry] = [opening]
         ledger, missing = opening.opening(), set[Task]()
@@ -52,7 +53,7 @@ class KeptLedger:
             if not on_disk:  # the little room in memory is for results
                 self._room = 0
 
-    def close(self, result: Result) -> None:
+    def close(self, result: JobResult) -> None:
         """Nothing is left to go on with if the result is complete, or lacks only what stalled."""
         unresolved = result.value.unresolved if isinstance(result.value, Curve) else ()
         if result.stopped_because is None or (unresolved and all(one.cause for one in unresolved)):

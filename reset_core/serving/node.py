@@ -16,10 +16,12 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from reset_core.analyses.curves.events import Mail, RemoteTask
+from reset_core.analyses.curves.task_log import Entry
+from reset_core.analyses.requests import Request
 from reset_core.errors import ResetError
-from reset_core.jobs.events import Failure, LentTask, Mail
-from reset_core.jobs.requests import Request, make_request
-from reset_core.results.ledger import Entry
+from reset_core.jobs.events import Failure
+from reset_core.jobs.requests import make_request
 from reset_core.serving.pool import WorkerPool
 from reset_core.serving.runner import Stop, Work
 from reset_core.serving.settings import Settings, read_settings, start_logging
@@ -122,7 +124,7 @@ class _Link:
     def work(self, request: Request, enclosed: int) -> Work | None:
         """The first so many messages of the mail belong to the work. None if any is missing."""
         parts = [self._next_message() for _ in range(enclosed)]
-        if parts and isinstance(parts[0], LentTask):
+        if parts and isinstance(parts[0], RemoteTask):
             return Work(request, lent=parts[0])
         entries = tuple(part for part in parts if isinstance(part, Entry))
         return Work(request, entries) if len(entries) == enclosed else None

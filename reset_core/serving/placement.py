@@ -14,7 +14,8 @@ import time
 from collections import Counter
 from dataclasses import dataclass, field
 
-from reset_core.jobs.requests import CurveRequest, SearchRequest
+from reset_core.analyses.critical.request import SearchRequest
+from reset_core.analyses.curves.request import CurveRequest
 from reset_core.serving.runner import Stop, Work
 
 RECALLED = Stop("The worker is needed for something else.")

@@ -7,7 +7,9 @@ import threading
 import time
 from collections.abc import Callable
 
-from reset_core.jobs.events import Failure, Mail, Result, Stage
+from reset_core.analyses.curves.events import Mail
+from reset_core.jobs.events import Failure, JobResult
+from reset_core.runs import Progress
 from reset_core.serving.process import ALIVE, READY, WorkerLostError, WorkerProcess
 from reset_core.serving.runner import INTERRUPTED, Capacity, Run, Stop, Wish, Work
 from reset_core.serving.settings import Settings, raise_advice
@@ -52,10 +54,10 @@ class WorkerPool:
             if reason or self._closed.is_set():
                 yield Failure(reason or INTERRUPTED)
                 return
-        last: Result | Failure | None = None
+        last: JobResult | Failure | None = None
         try:
             for event in self._watch(worker, work, wish, inbox):
-                if isinstance(event, Result | Failure):
+                if isinstance(event, JobResult | Failure):
                     last = event
                 else:
                     yield event
@@ -102,11 +104,11 @@ class WorkerPool:
         worker.send(work)
         began = heard = time.monotonic()
         stop, kill_at, closing, cores = None, float("inf"), 0.0, 1
-        while not isinstance(event := worker.receive(WATCH_SECONDS), Result | Failure):
+        while not isinstance(event := worker.receive(WATCH_SECONDS), JobResult | Failure):
             now = time.monotonic()
             if event is not None:
                 heard = now
-                if isinstance(event, Stage):  # killing it while it closes would lose the result
+                if isinstance(event, Progress):  # killing it while it closes would lose the result
                     closing = LIMIT_GRACE_SECONDS if event.is_closing else 0.0
                 if event != ALIVE:
                     yield event

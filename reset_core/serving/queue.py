@@ -8,9 +8,12 @@ import time
 from contextlib import closing
 from dataclasses import dataclass, replace
 
+from reset_core.analyses.curves.events import TaskLogged
+from reset_core.analyses.curves.request import CurveRequest
+from reset_core.analyses.requests import Request
 from reset_core.errors import ResetError
-from reset_core.jobs.events import Block, Entered, Event, Failure, Result, Stage, State, Status
-from reset_core.jobs.requests import CurveRequest, Request
+from reset_core.jobs.events import Block, Event, Failure, JobResult, State, Status
+from reset_core.runs import Progress
 from reset_core.serving.fleeting import FleetingStore
 from reset_core.serving.ledgers import KeptLedger
 from reset_core.serving.runner import INTERRUPTED, Capacity, Runner, Stop, Work
@@ -143,7 +146,7 @@ class JobQueue:
                 return viewer.job.log[after:]
         return self._store.events(ticket)[after:]
 
-    def result(self, ticket: str) -> Result | None:
+    def result(self, ticket: str) -> JobResult | None:
         """The complete or partial result, once there is one. `wholes` has what it leaves out."""
         with self._lock:
             if ticket in self._viewers:
@@ -237,51 +240,51 @@ class JobQueue:
             self._finish(job, outcome)
             self._advance()
 
-    def _record(self, job: Job) -> Result | Failure:
+    def _record(self, job: Job) -> JobResult | Failure:
         whole = None
         job.begin_again()
         ledger = KeptLedger(self._store, self._store_bytes, job.request)
         work = Work(job.request, ledger.load(), browser=job.owner.browser)
         with closing(self._runner.run(work, lambda: job.stop)) as events:
-            while not isinstance(event := next(events), Result | Failure):
-                if isinstance(event, Stage):
+            while not isinstance(event := next(events), JobResult | Failure):
+                if isinstance(event, Progress):
                     job.status = Status("running", event.message, event.progress)
                 elif isinstance(event, Block):
                     whole = self.wholes.keep(event, whole)
-                elif isinstance(event, Entered):
+                elif isinstance(event, TaskLogged):
                     ledger.keep(event.entry)
                 else:
                     job.record(event)
-        if isinstance(event, Result):
+        if isinstance(event, JobResult):
             ledger.close(event)
-        return replace(event, whole=whole) if isinstance(event, Result) else event
+        return replace(event, whole=whole) if isinstance(event, JobResult) else event
 
-    def _gave_way(self, job: Job, last: Result | Failure) -> bool:
+    def _gave_way(self, job: Job, last: JobResult | Failure) -> bool:
         with self._lock:
             if job.stop != SET_BACK or _cause(last) != SET_BACK.reason:
                 return False
-            job.partial = last if isinstance(last, Result) else job.partial
+            job.partial = last if isinstance(last, JobResult) else job.partial
             self._schedule.set_back(job)
             self._advance()
             return True
 
-    def _keep(self, job: Job, last: Result | Failure) -> Outcome:
+    def _keep(self, job: Job, last: JobResult | Failure) -> Outcome:
         """Store what a job has given. Only a complete result is found again by its request."""
         state: State
         if (cause := _cause(last)) is None:
             state, message = "done", "Done."
         elif job.stop and not _is_wanted(job):
             state, message = "cancelled", job.stop.reason
-        elif isinstance(last, Result) and last.is_out_of_time:
+        elif isinstance(last, JobResult) and last.is_out_of_time:
             goes_on = isinstance(job.request, CurveRequest)
             state, message = "stopped", f"{cause} {GO_ON}" if goes_on else cause
         else:
             state, message = "failed", cause
         status = Status(state, message, job.status.progress if cause else 1.0, len(job.log))
         key = None if cause else job.key
-        value = last if isinstance(last, Result) else job.log
+        value = last if isinstance(last, JobResult) else job.log
         key, on_disk = self._store.put_for(job.tickets, value, key)
-        if isinstance(last, Result) and not on_disk:
+        if isinstance(last, JobResult) and not on_disk:
             status = replace(status, message=f"{message} {NOT_STORED}")
         return Outcome(status, key)
 
@@ -309,7 +312,7 @@ def _is_wanted(job: Job) -> bool:
     return job.stop in (None, SET_BACK)
 
 
-def _cause(last: Result | Failure) -> str | None:
+def _cause(last: JobResult | Failure) -> str | None:
     return last.message if isinstance(last, Failure) else last.stopped_because
 
 

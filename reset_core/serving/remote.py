@@ -13,7 +13,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from reset_core.jobs.events import Event, Failure, Result, SpareTasks
+from reset_core.analyses.curves.events import SpareTasks
+from reset_core.jobs.events import Event, Failure, JobResult
 from reset_core.serving import broker, codec
 from reset_core.serving.placement import Placement
 from reset_core.serving.runner import INTERRUPTED, Capacity, Run, Wish, Work
@@ -99,7 +100,7 @@ class CeleryRunner:
                     spread.hear(event)
                 if not (event is None or isinstance(event, SpareTasks)):
                     yield event
-                if isinstance(event, Result | Failure):
+                if isinstance(event, JobResult | Failure):
                     return
             elif node not in self._placement.nodes or now - heard > self._stuck_seconds:
                 yield Failure(WORKER_LOST)

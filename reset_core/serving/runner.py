@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Generator
 from typing import NamedTuple, Protocol
 
-from reset_core.jobs.events import Event, Failure, LentTask
-from reset_core.jobs.requests import Request
-from reset_core.results.ledger import Entry
+from reset_core.analyses.curves.events import RemoteTask
+from reset_core.analyses.curves.task_log import Entry
+from reset_core.analyses.requests import Request
+from reset_core.jobs.events import Event, Failure
 
 INTERRUPTED = "The server was restarted before this job ended. Press Run to compute it again."
 
@@ -24,7 +25,7 @@ class Work(NamedTuple):
 
     request: Request
     entries: tuple[Entry, ...] = ()
-    lent: LentTask | None = None
+    lent: RemoteTask | None = None
     browser: str = ""
 
 

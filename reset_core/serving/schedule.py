@@ -16,8 +16,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from reset_core.jobs.events import Event, Findings, Notes, Result, Sketch, Status
-from reset_core.jobs.requests import Request
+from reset_core.analyses.critical.result import CriticalPointsSoFar
+from reset_core.analyses.requests import Request
+from reset_core.jobs.events import Event, JobResult, Notes, Status
+from reset_core.runs import PartialResult
 from reset_core.serving.runner import Capacity, Stop
 
 CALM_SECONDS = 10.0  # with no new job for so long, one that was set back may try the last worker
@@ -47,7 +49,7 @@ class Job:
     turn: int = 0
     stop: Stop | None = None
     was_set_back: bool = False
-    partial: Result | None = None  # what it had when it was set back
+    partial: JobResult | None = None  # what it had when it was set back
 
     def record(self, event: Event) -> None:
         """Findings repeat all the earlier ones, so only the latest are kept."""
@@ -69,7 +71,7 @@ class Job:
 
 
 def _is_findings(event: Event) -> bool:
-    return isinstance(event, Sketch) and isinstance(event.value, Findings)
+    return isinstance(event, PartialResult) and isinstance(event.value, CriticalPointsSoFar)
 
 
 class Schedule:

@@ -11,8 +11,9 @@ import threading
 from collections.abc import Callable
 from contextlib import closing
 
-from reset_core.jobs.events import Entered, Lent, LentTask, Mail, Result, SpareTasks
-from reset_core.results.ledger import Done, Task
+from reset_core.analyses.curves.events import Mail, RemoteTask, RemoteTasks, SpareTasks, TaskLogged
+from reset_core.analyses.curves.task_log import Done, Task
+from reset_core.jobs.events import JobResult
 from reset_core.serving.placement import RECALLED, Loan, Placed, Placement
 from reset_core.serving.runner import Run, Wish, Work
 
@@ -28,13 +29,13 @@ class Spread:
         self._loans: dict[Task, Loan] = {}
         self._done: set[Task] = set()
         self._ended: queue.SimpleQueue[tuple[Task, Done | None]] = queue.SimpleQueue()
-        self._told: Lent | None = None
+        self._told: RemoteTasks | None = None
 
     def hear(self, event: object) -> None:
         """Follow the events of the job's own worker."""
         if isinstance(event, SpareTasks):
             self._spare = event
-        elif isinstance(event, Entered) and isinstance(event.entry, Done):
+        elif isinstance(event, TaskLogged) and isinstance(event.entry, Done):
             self._done.add(event.entry.task)
             if loan := self._loans.get(event.entry.task):
                 loan.stop = RECALLED
@@ -51,7 +52,7 @@ class Spread:
                 self._done.add(task)
                 news.append(done)
         self._lend()
-        if (lent := Lent(frozenset(self._loans))) != self._told:
+        if (lent := RemoteTasks(frozenset(self._loans))) != self._told:
             self._told = lent
             news.append(lent)
         return news
@@ -62,16 +63,16 @@ class Spread:
         tasks = [task for task in spare.tasks if task not in self._done and task not in self._loans]
         self._job.has_spare_tasks = bool(tasks)
         while tasks and (loan := self._placement.lend(self._job)):
-            lent = LentTask(tasks.pop(0), spare.basis)
+            lent = RemoteTask(tasks.pop(0), spare.basis)
             self._loans[lent.task], self._job.has_spare_tasks = loan, bool(tasks)
             threading.Thread(target=self._do, args=[loan, lent], daemon=True).start()
 
-    def _do(self, loan: Loan, lent: LentTask) -> None:
+    def _do(self, loan: Loan, lent: RemoteTask) -> None:
         work, done = Work(self._job.work.request, lent=lent), None
         try:
             with closing(self._run_on(loan.node, work, lambda: loan.stop)) as events:
                 *_, last = events
-            value = last.value if isinstance(last, Result) else None
+            value = last.value if isinstance(last, JobResult) else None
             done = value if isinstance(value, Done) and value.task == lent.task else None
         finally:
             if done is None and loan.stop is None:

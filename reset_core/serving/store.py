@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 
 import diskcache
 
+from reset_core.analyses.requests import Request
 from reset_core.errors import shortened
 from reset_core.jobs.catalogue import model_text
-from reset_core.jobs.events import Event, Result, Status
-from reset_core.jobs.requests import Request
+from reset_core.jobs.events import Event, JobResult, Status
 from reset_core.version import solver_version
 
 TICKET_SECONDS = 24 * 3600
@@ -86,9 +86,9 @@ class JobStore:
             self._memory.pop(key, None)
             self._on_disk(lambda cache: cache.delete(_versioned(key)))
 
-    def result(self, ticket: str) -> Result | None:
+    def result(self, ticket: str) -> JobResult | None:
         value = self._value(ticket)
-        return value if isinstance(value, Result) else None
+        return value if isinstance(value, JobResult) else None
 
     def events(self, ticket: str) -> list[Event]:
         value = self._value(ticket)

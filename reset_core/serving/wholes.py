@@ -7,7 +7,7 @@ from typing import Any
 
 from reset_core.errors import ResetError
 from reset_core.jobs.blocks import BLOCK_BYTES, lazy_result
-from reset_core.jobs.events import Block, Result, Whole
+from reset_core.jobs.events import Block, FullResult, JobResult
 from reset_core.serving.settings import raise_advice
 from reset_core.serving.store import JobStore
 
@@ -23,14 +23,14 @@ class Wholes:
         self._store = store
         self._most_blocks = LARGEST_SHARE * store_bytes / BLOCK_BYTES
 
-    def keep(self, block: Block, whole: Whole | None) -> Whole:
+    def keep(self, block: Block, whole: FullResult | None) -> FullResult:
         """Add to the `whole` that the blocks before have given, or begin one."""
-        whole = whole or Whole(secrets.token_hex(16), block.count)
+        whole = whole or FullResult(secrets.token_hex(16), block.count)
         if self._fits(whole):
             self._store.put(block.content, f"{whole.key}/{block.number}")
         return whole
 
-    def read(self, whole: Whole, number: int) -> Any:
+    def read(self, whole: FullResult, number: int) -> Any:
         if not self._fits(whole):
             raise NotStoredError(
                 "This result is too large for the server to keep every point. Use the command "
@@ -40,7 +40,7 @@ class Wholes:
             raise NotStoredError("The result is no longer stored. Press Run to compute it again.")
         return content
 
-    def opened(self, result: Result) -> Result:
+    def opened(self, result: JobResult) -> JobResult:
         """With every point. The arrays of one that was thinned are read as they are used."""
         if (whole := result.whole) is None:
             return result
@@ -49,9 +49,9 @@ class Wholes:
     def has_lost_blocks(self, key: str) -> bool:
         """Whether the result under a key is there, but should be computed again."""
         result = self._store.get(key)
-        if not (isinstance(result, Result) and (whole := result.whole) and self._fits(whole)):
+        if not (isinstance(result, JobResult) and (whole := result.whole) and self._fits(whole)):
             return False
         return any(self._store.get(f"{whole.key}/{n}") is None for n in range(whole.blocks))
 
-    def _fits(self, whole: Whole) -> bool:
+    def _fits(self, whole: FullResult) -> bool:
         return whole.blocks <= self._most_blocks

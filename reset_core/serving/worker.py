@@ -13,12 +13,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
+from reset_core.analyses.curves.events import Mail
+from reset_core.analyses.curves.solver import warm_up
+from reset_core.analyses.running import Control
 from reset_core.errors import ResetError
-from reset_core.jobs.events import Control, Event, Failure, Mail
-from reset_core.jobs.handover import handed_over
-from reset_core.jobs.kinds import run_job
+from reset_core.jobs.downsampling import downsampled_events
+from reset_core.jobs.events import Event, Failure
 from reset_core.jobs.query import request_from_query
-from reset_core.phase.curves.runs import warm_up
+from reset_core.jobs.running import run_job
 from reset_core.serving.process import ALIVE, COMPILE_ALL, READY, send, take_stdin
 from reset_core.serving.runner import Stop, Work
 
@@ -106,7 +108,7 @@ def _events(task: _Task) -> Iterator[Event | Failure]:
             inbox=task.inbox,
             lent=task.work.lent,
         )
-        yield from handed_over(run_job(task.work.request, control))
+        yield from downsampled_events(run_job(task.work.request, control))
     except ResetError as error:
         yield Failure(str(error))
     except MemoryError:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from reset_core.plots.torus import MAJOR_RADIUS
+from reset_core.plotting.torus import MAJOR_RADIUS
 
 pytestmark = pytest.mark.slow
 

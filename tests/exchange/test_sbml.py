@@ -6,7 +6,7 @@ from exchange_files import event, math, reaction, rule, sbml, species
 
 import reset_core as rc
 from benchmarks.peers.simulators import difference
-from reset_core.phase.scan.scanning import trials_of
+from reset_core.analyses.scan.trials import trials_of
 
 TIMES = np.linspace(0, 4, 42)
 AB = [species("A", 1), species("B", 0.5)]

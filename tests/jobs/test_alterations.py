@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 
 from reset_core import cli
+from reset_core.analyses.running import Control
 from reset_core.forms.form import cycle_query, read_form
 from reset_core.jobs.catalogue import builtin_cards
-from reset_core.jobs.events import Control
-from reset_core.jobs.kinds import run_job
-from reset_core.jobs.recipes import command_line, python_lines
+from reset_core.jobs.code_export import command_line, python_lines
 from reset_core.jobs.requests import make_request
+from reset_core.jobs.running import run_job
 
 # It rests until t = 10, and then has the radius 1 and the angular speed t/10.
 PROTOCOL = """

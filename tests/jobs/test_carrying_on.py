@@ -7,13 +7,14 @@ from callbacks.orders import translate
 from callbacks.turn import Turn, first_page
 from layouts import ids
 from layouts.page import page_props
+from reset_core.analyses.running import Control
 from reset_core.errors import InputError
 from reset_core.forms.editing import carried_over, distinct_titles
 from reset_core.forms.form import read_form
 from reset_core.forms.text import read_query
 from reset_core.jobs.catalogue import builtin_cards, model_card
-from reset_core.jobs.events import Control, Status
-from reset_core.jobs.kinds import run_job
+from reset_core.jobs.events import Status
+from reset_core.jobs.running import run_job
 from reset_core.models import builtin_text, parse_model
 from reset_core.serving.saved_models import request_from_query
 

@@ -14,7 +14,7 @@ from services import Service
 
 from benchmarks.instance import Browser, wait_for
 from reset_core.errors import ResetError
-from reset_core.jobs.events import Failure, Result
+from reset_core.jobs.events import Failure, JobResult
 from reset_core.jobs.query import request_from_query
 from reset_core.serving import broker, codec, remote
 from reset_core.serving.node import ABANDONED, _Link
@@ -150,7 +150,7 @@ def test_what_is_planted_in_redis_runs_nothing_and_stops_nobody(redis, tmp_path,
     assert not list(tmp_path.iterdir())
 
     link = _Link(client, "run")
-    link.send(Result(object()))
+    link.send(JobResult(object()))
     assert "cannot send this result" in codec.decode(client.lpop("events")).message
     client.set(broker.wish_key("other"), '["stop", "never"]')
     assert _Link(client, "other").wish() == ABANDONED

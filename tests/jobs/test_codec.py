@@ -12,12 +12,13 @@ import numpy as np
 import pytest
 from pydantic import BaseModel
 
+from reset_core.analyses.running import Control
 from reset_core.errors import ModelError, ResetError
-from reset_core.jobs.events import Control, Result
-from reset_core.jobs.handover import handed_over
-from reset_core.jobs.kinds import run_job
+from reset_core.jobs.downsampling import downsampled_events
+from reset_core.jobs.events import JobResult
 from reset_core.jobs.query import request_from_query
 from reset_core.jobs.requests import make_request
+from reset_core.jobs.running import run_job
 from reset_core.serving.codec import CodecError, decode, encode
 
 KICK = "model=winfree&direction=x&amplitude=0.3"
@@ -58,7 +59,7 @@ def tagged(name, *parts):
 
 
 def events_of(request):
-    return handed_over(run_job(request, Control(lambda: None, illustrated=True)))
+    return downsampled_events(run_job(request, Control(lambda: None, illustrated=True)))
 
 
 def test_plain_values_and_arrays_arrive_as_they_were():
@@ -100,7 +101,7 @@ def test_a_new_kind_of_record_needs_no_entry_anywhere(monkeypatch):
         asked: Asked
         count: int = dataclasses.field(init=False, default=0)
 
-    module = types.ModuleType("reset_core.results.tongues")
+    module = types.ModuleType("reset_core.analyses.tongues.result")
     monkeypatch.setitem(sys.modules, module.__name__, module)
     for kind in (Lock, Range, Asked, Tongue):
         kind.__module__, kind.__qualname__ = module.__name__, kind.__name__
@@ -114,7 +115,7 @@ def test_a_new_kind_of_record_needs_no_entry_anywhere(monkeypatch):
 @pytest.mark.parametrize("query", QUERIES)
 def test_a_jobs_events_arrive_as_they_were(query):
     events = list(events_of(request_from_query(query)))
-    assert isinstance(events[-1], Result)
+    assert isinstance(events[-1], JobResult)
     assert_same(decode(encode(events)), events)
 
 
@@ -143,8 +144,8 @@ def test_no_message_can_call_anything(tmp_path):
     for message in [
         pickle.dumps(Planted()),
         tagged("record", "os", "mkdir", {"path": path}),
-        tagged("record", "reset_core.results.export", "os.mkdir", {"path": path}),
-        tagged("record", "reset_core.results.export", "Path", {}),
+        tagged("record", "reset_core.export", "os.mkdir", {"path": path}),
+        tagged("record", "reset_core.export", "Path", {}),
         tagged("record", "reset_core.models.loading", "builtin_names", {}),
         tagged("record", "reset_core.serving.settings", "Settings", {}),
         tagged("record", "reset_core.jobs.settings", "Settings", {}),  # its path in version 0.1

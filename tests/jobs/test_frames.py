@@ -11,7 +11,7 @@ import pytest
 from benchmarks.instance import Browser, wait_for
 from callbacks.answering import json_text
 from callbacks.frames import frame_request
-from reset_core.jobs.events import Result, Status
+from reset_core.jobs.events import JobResult, Status
 from reset_core.serving.fleeting import FleetingStore, fleeting
 from reset_core.serving.store import JobStore, Outcome
 
@@ -29,7 +29,7 @@ def ptc_error(answer, kick):
 
 def hold(store, name):
     ticket = fleeting(name)
-    key, _ = store.put_for([ticket], Result(name * 10_000), name)
+    key, _ = store.put_for([ticket], JobResult(name * 10_000), name)
     store.set_outcome(ticket, Outcome(DONE, key))
 
 
@@ -38,7 +38,7 @@ def test_only_a_result_that_an_ordinary_ticket_names_reaches_the_disk(tmp_path):
     hold(store, "a")
     hold(store, "b")
     store.set_outcome("ordinary", Outcome(DONE, "b"))
-    store.put_for([fleeting("c"), "shared"], Result("c"), "c")
+    store.put_for([fleeting("c"), "shared"], JobResult("c"), "c")
     assert [store.result(fleeting(name)).value[0] for name in "ab"] == ["a", "b"]
     assert [disk.has_result(name) for name in "abc"] == [False, True, True]
     assert disk.outcome(fleeting("b")) is None

@@ -6,26 +6,24 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from reset_core.errors import ResetError
-from reset_core.jobs import following, lending
-from reset_core.jobs.events import (
-    Control,
-    Entered,
-    Lent,
-    LentTask,
-    Outlook,
+from reset_core.analyses.curves import cores, job, solver, tasks
+from reset_core.analyses.curves.events import (
+    CurveOutline,
     Points,
+    RemoteTask,
+    RemoteTasks,
     SpareTasks,
-    Stage,
+    TaskLogged,
 )
-from reset_core.jobs.kinds import run_job
+from reset_core.analyses.curves.figures import curve_figures
+from reset_core.analyses.curves.outlines import MOST_SPANS, fewer_spans
+from reset_core.analyses.curves.report import curve_facts, unresolved_sentences
+from reset_core.analyses.curves.task_log import Done
+from reset_core.analyses.running import Control
+from reset_core.errors import ResetError
 from reset_core.jobs.query import request_from_query
-from reset_core.phase import cores
-from reset_core.phase.curves import runs, tasks
-from reset_core.plots.curves import curve_figures
-from reset_core.plots.outlines import MOST_SPANS, fewer_spans
-from reset_core.plots.summary import curve_facts, unresolved_sentences
-from reset_core.results.ledger import Done
+from reset_core.jobs.running import run_job
+from reset_core.runs import Progress
 from reset_core.serving.codec import decode, encode
 from reset_core.serving.ledgers import KeptLedger
 from reset_core.serving.pool import WorkerPool
@@ -38,12 +36,12 @@ QUERY = "model=fitzhugh-nagumo&direction=x&amplitude=0.25"
 @pytest.fixture(autouse=True)
 def every_curve_is_slow(monkeypatch):
     for module, name in (
-        (runs, "QUICK_WORK"),
+        (solver, "QUICK_WORK"),
         (tasks, "QUICK_WORK"),
-        (cores, "TURN_SECONDS"),
-        (following, "QUICK_SECONDS"),
-        (following, "KEEP_AFTER_SECONDS"),
-        (lending, "OFFER_SECONDS"),
+        (cores, "SLICE_SECONDS"),
+        (job, "QUICK_SECONDS"),
+        (job, "KEEP_AFTER_SECONDS"),
+        (job, "OFFER_SECONDS"),
     ):
         monkeypatch.setattr(module, name, 0)
 
@@ -52,7 +50,7 @@ def events_of(entries, stop_at=2.0, query=QUERY, inbox=lambda events: []):
     events = []
 
     def stop_reason():
-        shares = [event.progress or 0 for event in events if isinstance(event, Stage)]
+        shares = [event.progress or 0 for event in events if isinstance(event, Progress)]
         return "Stopped." if max(shares) > stop_at else None
 
     control = Control(stop_reason, illustrated=True, entries=entries, inbox=lambda: inbox(events))
@@ -66,7 +64,7 @@ def numbers(events):
 
 
 def entries_of(events):
-    return [event.entry for event in events if isinstance(event, Entered)]
+    return [event.entry for event in events if isinstance(event, TaskLogged)]
 
 
 def widest_hole(events):
@@ -75,7 +73,7 @@ def widest_hole(events):
 
 
 def done_elsewhere(task, basis):
-    control = Control(lambda: None, illustrated=False, lent=decode(encode(LentTask(task, basis))))
+    control = Control(lambda: None, illustrated=False, lent=decode(encode(RemoteTask(task, basis))))
     *_, result = run_job(request_from_query(QUERY), control)
     return decode(encode(result.value))
 
@@ -89,10 +87,10 @@ def kept(tmp_path):
 
 def test_the_outline_comes_first_and_a_stopped_curve_shows_it_where_it_is_unresolved():
     events = events_of(None, stop_at=0.3)
-    drawn = [event for event in events if isinstance(event, Outlook | Points)]
+    drawn = [event for event in events if isinstance(event, CurveOutline | Points)]
     assert (len(drawn[0].dots), drawn[0].unresolved) == (129, ((0, 1),))
     assert decode(encode(drawn[0])) == drawn[0]
-    assert any("% resolved" in event.message for event in events if isinstance(event, Stage))
+    assert any("% resolved" in event.message for event in events if isinstance(event, Progress))
     curve = events[-1].value
     assert f"{curve.resolved_share:.1%} resolved" in curve_facts(curve)
     assert "not yet continued" in unresolved_sentences(curve)[0]
@@ -117,7 +115,7 @@ def test_the_same_request_goes_on_and_ends_with_the_same_numbers(kept, lost):
     query = f"{QUERY}&seconds=1000&workers=1"
     ledger = kept(query)
     events = events_of(ledger.load(), query=query)
-    first = next(e for e in events if isinstance(e, Stage) and e.progress is not None)
+    first = next(e for e in events if isinstance(e, Progress) and e.progress is not None)
     assert (first.progress > 0.3) == (lost != 0)
     before, after = (
         {done.task for done in one if isinstance(done, Done)}
@@ -147,19 +145,19 @@ def test_a_curve_that_is_stopped_within_its_outline_keeps_that():
 
 def test_tasks_from_elsewhere_are_drawn_and_lost_ones_are_done_last(monkeypatch):
     begun, lent = [], []
-    monkeypatch.setattr(runs, "TaskRun", lambda *of: begun.append(of[1]) or tasks.TaskRun(*of))
+    monkeypatch.setattr(solver, "TaskRun", lambda *of: begun.append(of[1]) or tasks.TaskRun(*of))
 
     def inbox(events):
         offer = next((event for event in events if isinstance(event, SpareTasks)), None)
         if offer is None or lent:
-            return [] if lent else [Lent(frozenset())]
+            return [] if lent else [RemoteTasks(frozenset())]
         lent.extend([offer.tasks[-3], *offer.tasks[:4]])  # the first would soon be begun
         outcomes = [done_elsewhere(task, offer.basis) for task in lent[1:]]
-        return [Lent(frozenset(lent[:1])), *outcomes, outcomes[0]]
+        return [RemoteTasks(frozenset(lent[:1])), *outcomes, outcomes[0]]
 
     events = events_of((), inbox=inbox)
     assert begun[-1] == lent[0] and not set(begun) & set(lent[1:])
-    assert any("with 1 more worker" in e.message for e in events if isinstance(e, Stage))
+    assert any("with 1 more worker" in e.message for e in events if isinstance(e, Progress))
     assert widest_hole(events) < 0.02
     assert numbers(events) == numbers(events_of(None))
 
@@ -177,7 +175,7 @@ def test_a_task_that_is_done_on_both_sides_counts_once():
 
 
 def test_a_worker_with_another_cycle_refuses_the_task():
-    events = events_of((), stop_at=0.1, inbox=lambda _: [Lent(frozenset())])
+    events = events_of((), stop_at=0.1, inbox=lambda _: [RemoteTasks(frozenset())])
     offer = next(event for event in events if isinstance(event, SpareTasks))
     with pytest.raises(ResetError, match="another cycle"):
         done_elsewhere(offer.tasks[0], offer.basis._replace(origin=(0.0, 0.0)))

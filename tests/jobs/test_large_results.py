@@ -18,11 +18,12 @@ from app import create_app
 from benchmarks.instance import wait_for
 from callbacks import files, routes
 from callbacks.lanes import BusyError, Lane
-from reset_core.jobs.events import Block, Result, Stage
+from reset_core.analyses.curves.orbits import reset_orbit
+from reset_core.export import csv_text
+from reset_core.jobs.events import Block, JobResult
 from reset_core.jobs.query import request_from_query
 from reset_core.jobs.requests import REQUESTS
-from reset_core.phase.curves.orbits import reset_orbit
-from reset_core.results.export import csv_text
+from reset_core.runs import Progress
 from reset_core.serving.pool import WorkerPool
 from reset_core.serving.queue import open_queue
 from reset_core.serving.runner import Stop, Work
@@ -199,11 +200,11 @@ def test_a_worker_is_not_killed_while_it_hands_over_a_partial_curve(tmp_path):
     with contextlib.closing(WorkerPool(Settings(workers=1, results_folder=tmp_path))) as pool:
         pool.start()
         for event in pool.run(Work(request_from_query(LONG + "10000")), lambda: stops[-1]):
-            if isinstance(event, Stage) and event.is_closing:
+            if isinstance(event, Progress) and event.is_closing:
                 stops.append(Stop("Cancelled.", grace=-1))  # as if its time had just run out
-            elif isinstance(event, Stage) and (event.progress or 0) > 0.02:
+            elif isinstance(event, Progress) and (event.progress or 0) > 0.02:
                 stops.append(Stop("Cancelled.", grace=60))
-    assert isinstance(event, Result) and event.stopped_because == "Cancelled."
+    assert isinstance(event, JobResult) and event.stopped_because == "Cancelled."
     assert event.value.counts.points > 10_000
 
 

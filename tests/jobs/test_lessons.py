@@ -19,7 +19,7 @@ from layouts.introduction import MANUAL
 from layouts.page import page, page_props
 from layouts.stage import staged_control, staged_views
 from layouts.steps import STEPS
-from reset_core.plots.summary import curve_facts
+from reset_core.analyses.curves.report import curve_facts
 
 
 def opened(query):

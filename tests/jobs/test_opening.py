@@ -9,14 +9,14 @@ import pytest
 
 from callbacks.orders import _is_on_cliff
 from callbacks.uploads import MOST_PIECES, Uploads
+from reset_core.analyses.curves.result import Branch
+from reset_core.analyses.running import Control
 from reset_core.errors import InputError, ResetError
 from reset_core.forms.form import read_form
 from reset_core.forms.restoring import result_query
-from reset_core.jobs.events import Control
-from reset_core.jobs.kinds import run_job
 from reset_core.jobs.query import fields_of_query
 from reset_core.jobs.requests import make_request
-from reset_core.results.curve import Branch
+from reset_core.jobs.running import run_job
 
 RELEASED = Path(__file__).parents[1] / "promises/released"
 

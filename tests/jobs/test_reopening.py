@@ -12,10 +12,11 @@ from callbacks.saved_views import page_view
 from callbacks.side_jobs import side_orders
 from callbacks.turn import Turn, first_page
 from layouts.page import page_props
-from reset_core.jobs.events import Control, Status
-from reset_core.jobs.kinds import run_job
+from reset_core.analyses.running import Control
+from reset_core.jobs.events import Status
 from reset_core.jobs.query import request_from_query
 from reset_core.jobs.requests import make_request
+from reset_core.jobs.running import run_job
 
 FILE, CURVE = "f" * 32, "c" * 32
 RESULTS = {

@@ -9,10 +9,10 @@ import pytest
 from services import Service
 
 from benchmarks.instance import wait_for
-from reset_core.jobs.events import Control
-from reset_core.jobs.kinds import run_job
+from reset_core.analyses.curves.task_log import Done
+from reset_core.analyses.running import Control
 from reset_core.jobs.query import request_from_query
-from reset_core.results.ledger import Done
+from reset_core.jobs.running import run_job
 from reset_core.serving import schedule
 from reset_core.serving.ledgers import KeptLedger
 from reset_core.serving.placement import Placement

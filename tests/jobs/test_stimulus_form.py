@@ -16,7 +16,7 @@ from layouts.waveform import picture_polygon
 from reset_core.forms.sizing import CycleSize
 from reset_core.forms.text import read_query, write_query
 from reset_core.models import DefaultReset, load_model, parse_model
-from reset_core.resets.waveforms import read_waveform
+from reset_core.stimulus.waveforms import read_waveform
 
 SQUID_SIZE = CycleSize(14.6, {"V": 100.0, "m": 1.0, "h": 0.4, "n": 0.4})
 PULSE = "model=hodgkin-huxley&direction=V&amplitude=2&duration=3"

@@ -2,13 +2,13 @@ import random
 
 import pytest
 
-from reset_core.jobs.events import Result, Status
+from reset_core.jobs.events import JobResult, Status
 from reset_core.jobs.requests import make_request
 from reset_core.serving import store as store_module
 from reset_core.serving.store import JobStore, Outcome, result_key
 
 MEGABYTE = 2**20
-LARGE = Result(random.Random(0).randbytes(100_000))
+LARGE = JobResult(random.Random(0).randbytes(100_000))
 
 
 def keep(store, name):
@@ -76,7 +76,7 @@ def test_a_full_store_drops_only_its_oldest_results(tmp_path):
 
 
 def test_a_result_larger_than_the_store_is_served_and_drops_nothing(tmp_path):
-    store, huge = JobStore(tmp_path, MEGABYTE), Result(bytes(2 * MEGABYTE))
+    store, huge = JobStore(tmp_path, MEGABYTE), JobResult(bytes(2 * MEGABYTE))
     keep(store, "a")
     assert store.put(huge, "huge") == ("huge", False)
     store.set_outcome("huge", Outcome(Status("done", "Done."), "huge"))

@@ -8,9 +8,10 @@ from promises.releases import RELEASES
 
 from callbacks.actions import ACTIONS
 from callbacks.turn import Turn, first_page
+from reset_core.analyses.running import Control
 from reset_core.errors import ResetError
-from reset_core.jobs.events import Control, Status
-from reset_core.jobs.kinds import run_job
+from reset_core.jobs.events import Status
+from reset_core.jobs.running import run_job
 from reset_core.serving.saved_models import request_from_query
 
 LINKS = [

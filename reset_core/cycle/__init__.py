@@ -1,0 +1,1 @@
+"""The stable limit cycle, its multipliers and adjoint, and the verdict if there is none."""

@@ -1,1 +1,0 @@
-"""The cycle, its resets and its isochrons."""

@@ -1,1 +1,0 @@
-"""Curves of new phases, and the two solvers that continue them."""

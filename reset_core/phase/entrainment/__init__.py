@@ -1,1 +1,0 @@
-"""What a train of stimuli does to an oscillator, and what a second oscillator does."""

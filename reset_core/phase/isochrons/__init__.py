@@ -1,1 +1,0 @@
-"""Isochrons of planar models, and slices of the asymptotic phase of larger ones."""

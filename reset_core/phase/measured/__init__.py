@@ -1,1 +1,0 @@
-"""The model beside measured resets: their residuals, and fits."""

@@ -1,1 +1,0 @@
-"""Results read back from their JSON files."""

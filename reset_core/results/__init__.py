@@ -1,1 +1,0 @@
-"""What the solvers return, and its files. Nothing here imports the compiler."""
