@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from layouts import ids
 from layouts.parts import Props, menu, options, progress_line, text_box
 from layouts.state import Page
-from reset_core.models.terms import LONGEST_TERMS
+from reset_core.models.symbolic.terms import LONGEST_TERMS
 
 OWN_FORMULA = "="  # no variable has this name
 EXAMPLE = "As in V=0.1*(V'-V), where V' is the other cell's V"

@@ -28,8 +28,8 @@ sweep_portrait(hybrid, rc.ptc(hybrid, "v", 1).sweep)
 rc.amplitude_response(rc.find_cycle(rc.load_model("sinoatrial")), "V", 0.5, 0.1)
 """
 WITHOUT_KERNELS = (
-    "tests/models/",
-    "tests/exchange/test_files.py",
+    *(f"tests/models/{start}" for start in ("test_", "ode/", "symbolic/", "compile/")),
+    "tests/models/exchange/test_files.py",
     "tests/numerics/test_compiling.py",
     "tests/test_install.py",
     "tests/test_dependencies.py",

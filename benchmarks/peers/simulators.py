@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 
 from reset_core.arrays import Array
 from reset_core.models import Model
-from reset_core.models.source import RENAMED
+from reset_core.models.ode.source import RENAMED
 from reset_core.numerics.flow import Gauge
 from reset_core.numerics.integrate import new_flow, new_path, visit
 

@@ -33,7 +33,7 @@ from reset_core.jobs.requests import (
     ModelChoice,
     PtcRequest,
 )
-from reset_core.models.source import RENAMED, spelling
+from reset_core.models.ode.source import RENAMED, spelling
 from reset_core.resets.units import Unit
 
 FIRST_MODEL = "fitzhugh-nagumo"

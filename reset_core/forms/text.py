@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlencode
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from reset_core.models.source import spelling
+from reset_core.models.ode.source import spelling
 
 
 def number(text: str) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 from reset_core.jobs.requests import ModelChoice
 from reset_core.jobs.sources import Source
 from reset_core.models import Model, ModelWarning, builtin_names, builtin_text, load_model
-from reset_core.models.typesetting import typeset
+from reset_core.models.ode.typesetting import typeset
 
 Card = dict[str, Any]
 

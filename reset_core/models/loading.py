@@ -9,21 +9,26 @@ from importlib import resources
 from pathlib import Path
 
 from reset_core.errors import InputError, ModelError, shortened
-from reset_core.models import settings
-from reset_core.models.document import Document
-from reset_core.models.events import promote_reset_parameters, state_events
 from reset_core.models.exchange import translated
-from reset_core.models.expansion import Expander
-from reset_core.models.graph import Values
-from reset_core.models.info import read_info
-from reset_core.models.limits import MAX_MARKUP_SIZE, MAX_WARNINGS
 from reset_core.models.model import Model
-from reset_core.models.names import check_names
-from reset_core.models.protocols import check_hold_time, run_protocol, set_up
-from reset_core.models.source import ModelWarning, decode_model_text, is_markup, quote, suggest
-from reset_core.models.statements import read_document
-from reset_core.models.system import autonomous_system
-from reset_core.models.values import leading_number
+from reset_core.models.ode.document import Document
+from reset_core.models.ode.limits import MAX_MARKUP_SIZE, MAX_WARNINGS
+from reset_core.models.ode.names import check_names
+from reset_core.models.ode.source import ModelWarning, decode_model_text, is_markup, quote, suggest
+from reset_core.models.ode.statements import leading_number, read_document
+from reset_core.models.symbolic.events import promote_reset_parameters, state_events
+from reset_core.models.symbolic.expansion import Expander
+from reset_core.models.symbolic.graph import Values
+from reset_core.models.symbolic.info import read_info
+from reset_core.models.symbolic.parameters import (
+    Initial,
+    choose_initial,
+    choose_parameters,
+    choose_preset,
+    read_presets,
+)
+from reset_core.models.symbolic.protocols import check_hold_time, run_protocol, set_up
+from reset_core.models.symbolic.system import autonomous_system
 
 LONGEST_LINE_QUOTED = 160
 
@@ -61,7 +66,7 @@ def load_model(
     name_or_path: str | os.PathLike[str],
     parameters: Mapping[str, float] | None = None,
     *,
-    initial: settings.Initial | None = None,
+    initial: Initial | None = None,
     preset: str | None = None,
     hold_time: float | None = None,
     without_noise: bool = False,
@@ -87,7 +92,7 @@ def parse_model(
     parameters: Mapping[str, float] | None = None,
     *,
     name: str = "model",
-    initial: settings.Initial | None = None,
+    initial: Initial | None = None,
     preset: str | None = None,
     hold_time: float | None = None,
     without_noise: bool = False,
@@ -120,7 +125,7 @@ def _read(
     text: str,
     parameters: Mapping[str, float],
     name: str,
-    initial: settings.Initial | None,
+    initial: Initial | None,
     preset: str | None,
     hold_time: float | None,
     without_noise: bool,
@@ -128,13 +133,13 @@ def _read(
     document = read_document(text)
     check_names(document)
     promote_reset_parameters(document)
-    presets = settings.read_presets(document)
-    chosen = settings.choose_preset(presets, preset)
-    effective = settings.choose_parameters(document, chosen, parameters)
+    presets = read_presets(document)
+    chosen = choose_preset(presets, preset)
+    effective = choose_parameters(document, chosen, parameters)
 
     expander = Expander(document, without_noise)
     rates, events = expander.expand(list(document.equations.values())), state_events(expander)
-    state, given = settings.choose_initial(expander, chosen, initial)
+    state, given = choose_initial(expander, chosen, initial)
     numbers = list(effective.values())
     computed = set_up(expander, numbers, state, given)
     numbers, start = run_protocol(expander, numbers, state, hold_time)

@@ -12,24 +12,17 @@ from numpy.typing import ArrayLike
 
 from reset_core.arrays import Array
 from reset_core.errors import InputError
-from reset_core.models.drives import Drive, drive_of, formula_of_time
-from reset_core.models.feedback import passive_group, renumbered
-from reset_core.models.graph import Values
-from reset_core.models.info import ModelInfo
-from reset_core.models.program import Equations
-from reset_core.models.source import ModelWarning
-from reset_core.models.switches import clears_switches
-from reset_core.models.terms import Terms, read_terms, system_keeping
-from reset_core.models.timeline import Timeline
+from reset_core.models.ode.source import ModelWarning
+from reset_core.models.symbolic.drives import Drive, drive_of, formula_of_time
+from reset_core.models.symbolic.feedback import passive_group, renumbered
+from reset_core.models.symbolic.graph import Values
+from reset_core.models.symbolic.info import ModelInfo
+from reset_core.models.symbolic.parameters import Preset
+from reset_core.models.symbolic.switches import clears_switches
+from reset_core.models.symbolic.system import Equations
+from reset_core.models.symbolic.terms import Terms, read_terms, system_keeping
+from reset_core.models.symbolic.timeline import Timeline
 from reset_core.native import NativeField, native_function
-
-
-@dataclass(frozen=True)
-class Preset:
-    """What one of the file's `set` lines changes."""
-
-    parameters: Mapping[str, float]
-    initial: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -65,13 +58,13 @@ class Model:
 
     def native(self) -> NativeField:
         """The compiled functions. The first call compiles them, or loads them from the cache."""
-        from reset_core.models.compiler import native_field  # numba is slow to import
+        from reset_core.models.compile.compiler import native_field  # numba is slow to import
 
         return native_field(self._equations)
 
     def driven(self, parameter: str | None) -> NativeField:
         """The same for a pulse in a parameter, if there is one. See `NativeField`."""
-        from reset_core.models.compiler import native_field
+        from reset_core.models.compile.compiler import native_field
 
         return (
             self.native() if parameter is None else native_field(self._drive(parameter).equations)
@@ -163,12 +156,12 @@ class Model:
 
     @property
     def totals(self) -> Array:
-        """A row c for each linear total c·x that the equations conserve."""
+        """A row c for each quantity c·x that the equations conserve."""
         return self._equations.totals
 
     @property
     def start(self) -> Array:
-        """Where the motion starts: the initial state, after any events in time."""
+        """Where the motion starts: the initial condition, after any events in time."""
         return np.array(self.initial if self._start is None else self._start)
 
     @functools.cached_property

@@ -1,4 +1,4 @@
-"""A model's text with the parameters and the initial state that it was given written in."""
+"""A model's text with the parameters and the initial condition that it was given written in."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 
 from reset_core.errors import InputError, quoted
-from reset_core.models.document import Value
 from reset_core.models.loading import parse_model
 from reset_core.models.model import Model
-from reset_core.models.source import Span, physical_lines
-from reset_core.models.statements import read_document
+from reset_core.models.ode.document import NamedValue
+from reset_core.models.ode.source import TextSpan, physical_lines
+from reset_core.models.ode.statements import read_document
 
 _VALUE = r"(\s*\(\s*0\s*\))?(?:(\s*=\s*)(?:[-+]\s+(?=[0-9.]))?[^\s,;#\\]*)?"
 _END = re.compile(r"\s*d(one)?\b(?!\s*[='(/])", re.IGNORECASE)
@@ -20,7 +20,7 @@ def text_with_values(model: Model) -> str:
     """Only the numbers that differ are touched. The new text is read again to make sure of it."""
     lines, document = physical_lines(model.text), read_document(model.text)
     usual, added = _read_alike(model.text, model), []
-    places: list[tuple[Span, float]] = [
+    places: list[tuple[TextSpan, float]] = [
         (document.parameters[name.lower()].name, value)
         for name, value in model.parameters.items()
         if value != usual.parameters[name]
@@ -29,7 +29,7 @@ def text_with_values(model: Model) -> str:
         entry = document.initial.get(name.lower())
         if value == before or name in model.computed_initial:
             continue
-        if isinstance(entry, Value) and _match(lines, entry.name):
+        if isinstance(entry, NamedValue) and _match(lines, entry.name):
             places.append((entry.name, value))
         else:
             added.append(f"init {name}={_written(value)}")
@@ -51,13 +51,13 @@ def _written(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _match(lines: list[str], name: Span) -> re.Match[str] | None:
+def _match(lines: list[str], name: TextSpan) -> re.Match[str] | None:
     """None for a name that a range, such as a[1..3], stands for."""
     line, column = name.place
     return re.compile(rf"({re.escape(name.text)})(?!\w){_VALUE}").match(lines[line - 1], column - 1)
 
 
-def _write_in(lines: list[str], name: Span, value: float) -> None:
+def _write_in(lines: list[str], name: TextSpan, value: float) -> None:
     if found := _match(lines, name):
         entry = f"{found[1]}{found[2] or ''}{found[3] or '='}{_written(value)}"
         lines[name.place[0] - 1] = (

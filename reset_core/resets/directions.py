@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from reset_core.arrays import Array
 from reset_core.errors import InputError, quoted
 from reset_core.models import Model
-from reset_core.models.source import spelling, suggest
+from reset_core.models.ode.source import spelling, suggest
 
 Direction = str | Sequence[float] | Array
 

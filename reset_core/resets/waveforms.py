@@ -21,9 +21,9 @@ from reset_core.arrays import Array
 from reset_core.errors import InputError, quoted
 from reset_core.headings import name_in
 from reset_core.models import Model
-from reset_core.models.limits import MAX_CORNERS
-from reset_core.models.poles import find_pole, singular_arguments
-from reset_core.models.timeline import SAME_TIME, SAMPLES, Function, Timeline
+from reset_core.models.ode.limits import MAX_CORNERS
+from reset_core.models.symbolic.poles import find_pole, singular_arguments
+from reset_core.models.symbolic.timeline import SAME_TIME, SAMPLES, Function, Timeline
 from reset_core.native import COEFFICIENTS, END, HIGHEST_DEGREE, START
 from reset_core.tables import read_file, read_table
 

@@ -6,15 +6,18 @@ others is that quantity times a factor.
 
 from __future__ import annotations
 
+import re
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import libcellml
 
 from reset_core.errors import ModelError, shortened
 from reset_core.models.exchange import prose
-from reset_core.models.exchange.cellml_labels import add_labels
 from reset_core.models.exchange.cellml_model import CellmlModel, Place, place_of
+from reset_core.models.exchange.cellml_units import BUILT_IN, CellmlUnit
 from reset_core.models.exchange.expressions import (
     TIME,
     UNDEFINED,
@@ -26,12 +29,14 @@ from reset_core.models.exchange.expressions import (
 )
 from reset_core.models.exchange.flat import FlatModel
 from reset_core.models.exchange.markup import Markup, split_tag
-from reset_core.models.source import quote
+from reset_core.models.ode.source import quote
 
 LONGEST_FINDING = 400
+MOST_AUTHORS = 3
 _MATHML_NAMES = {"e": "exponentiale", "inf": "infinity", "nan": "notanumber"}
 _WRAPPERS = ("degree", "logbase", "piece", "otherwise")
 _ALGEBRAIC = "Algebraic equations are not supported; solve {} for its unknown by hand."
+_CALCIUM = re.compile(r"ca_?(i|in|cyt|sub)?", re.IGNORECASE)
 
 
 def read_cellml(markup: Markup) -> FlatModel:
@@ -43,9 +48,9 @@ def read_cellml(markup: Markup) -> FlatModel:
     if analyser.errorCount():
         raise _refusal(source, analyser.error(0))
     version = split_tag(markup.root.tag)[0].rpartition("/")[2].rstrip("#")
-    reader = _Reader(analyser.analyserModel(), source, FlatModel(f"CellML {version}"))
+    reader = _CellmlReader(analyser.analyserModel(), source, FlatModel(f"CellML {version}"))
     flat = reader.read()
-    add_labels(flat, source, reader.places, reader.time)
+    _add_labels(flat, source, reader.places, reader.time)
     return flat
 
 
@@ -114,7 +119,7 @@ def _connected(variable: Any) -> list[Any]:
     return list(found.values())
 
 
-class _Reader:
+class _CellmlReader:
     """`places` holds the variable whose units each name of the flat model has.
 
     For every variable, `quantities` holds what it stands for, and `factors` what takes that to the
@@ -239,3 +244,54 @@ def _operands(node: Any, kind: str) -> list[Any]:
         else:
             operands.append(child)
     return operands
+
+
+def _add_labels(
+    flat: FlatModel, source: CellmlModel, places: Mapping[str, Place], time: Place | None
+) -> None:
+    root = source.markup.root
+    documentation = prose.children(root, "documentation", "article")
+    titles = [title for one in documentation for title in prose.children(one, "*", "title")]
+    flat.notes = {
+        "title": prose.plain_text(titles[:1]) or root.get("name", "").replace("_", " "),
+        "description": prose.opening(prose.plain_text(_paragraphs(documentation))),
+        "credit": _citation(root),
+        "time": source.units[time].label if time else "",
+    }
+    flat.units = {name: source.units[place].label for name, place in places.items()}
+    _put_voltage_first(flat, source.units, places)
+
+
+def _paragraphs(documentation: list[Element]) -> list[Element]:
+    """The Physiome repository's first section is about curation, so it comes last."""
+    sections = [section for article in documentation for section in article]
+    sections.sort(key=lambda section: section.get("id") == "sec_status")
+    return [one for section in sections for one in prose.descendants(section, "para")]
+
+
+def _citation(root: Element) -> str:
+    def first(name: str) -> str:
+        return prose.plain_text(prose.descendants(root, name)[:1])
+
+    articles = prose.descendants(root, "JournalArticle")
+    authors = [prose.plain_text([n]) for one in articles for n in prose.descendants(one, "Family")]
+    names = ", ".join(authors[:MOST_AUTHORS]) + " et al." * (len(authors) > MOST_AUTHORS)
+    titles = [title for one in articles for title in prose.descendants(one, "title")]
+    pubmed = first("Pubmed_id")
+    links = prose.identifiers(prose.descendants(root, "isDescribedBy"))
+    return prose.citation(
+        [names, prose.plain_text(titles[:1]), pubmed and f"PubMed {pubmed}", *links]
+    )
+
+
+def _put_voltage_first(
+    flat: FlatModel, units: Mapping[Place, CellmlUnit], places: Mapping[str, Place]
+) -> None:
+    """Phase 0 is then the top of the action potential, and the first kick is in the voltage."""
+    voltages = [name for name in flat.rates if units[places[name]].measures(BUILT_IN["volt"])]
+    if not voltages:
+        return
+    voltage = min(voltages, key=lambda name: "membrane" not in places[name][0].lower())
+    flat.rates = {voltage: flat.rates[voltage]} | flat.rates
+    if calcium := [name for name in flat.rates if _CALCIUM.fullmatch(name)]:
+        flat.axes = voltage, calcium[0]

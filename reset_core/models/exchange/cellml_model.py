@@ -17,10 +17,10 @@ from xml.sax.saxutils import escape
 import libcellml
 
 from reset_core.models.exchange import prose
-from reset_core.models.exchange.cellml_units import Unit, Units
+from reset_core.models.exchange.cellml_units import CellmlUnit, CellmlUnits
 from reset_core.models.exchange.markup import Markup, split_tag
 from reset_core.models.exchange.numerals import NOT_MATHEMATICS, REAL, value_of
-from reset_core.models.source import quote, suggest
+from reset_core.models.ode.source import quote, suggest
 
 Place = tuple[str, str]  # the names of a component and of its variable
 
@@ -46,15 +46,17 @@ class CellmlModel:
 
     def __init__(self, markup: Markup) -> None:
         self.markup, self.model = markup, libcellml.Model("model")
-        self.units: dict[Place, Unit] = {}
+        self.units: dict[Place, CellmlUnit] = {}
         self.elements: dict[str, Element] = {}
         self._variables: dict[str, dict[str, Any]] = {}  # by their names in the file
         self._check_contents(markup.root)
-        shared = Units(markup, markup.root)
+        shared = CellmlUnits(markup, markup.root)
         elements = _in_order(markup.root)
         names = self._identifiers(elements)
         for element in elements:
-            self._add_component(element, names[_name(element)], Units(markup, element, shared))
+            self._add_component(
+                element, names[_name(element)], CellmlUnits(markup, element, shared)
+            )
         for connection in prose.children(markup.root, "connection"):
             self._connect(connection)
 
@@ -87,7 +89,7 @@ class CellmlModel:
                 names[name] = f"_{names[name]}"
         return names
 
-    def _add_component(self, element: Element, name: str, units: Units) -> None:
+    def _add_component(self, element: Element, name: str, units: CellmlUnits) -> None:
         component, declared = libcellml.Component(name), prose.children(element, "variable")
         self.model.addComponent(component)
         self.elements[name] = element
@@ -176,7 +178,7 @@ def _name(element: Element) -> str:
     return element.get("name", "").strip()
 
 
-def _described(variable: Any, unit: Unit) -> str:
+def _described(variable: Any, unit: CellmlUnit) -> str:
     component, name = place_of(variable)
     return f"{quote(name)} of {quote(component)} (in {quote(unit.name)})"
 

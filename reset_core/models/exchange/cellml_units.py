@@ -16,7 +16,7 @@ from reset_core.models.exchange import prose
 from reset_core.models.exchange.markup import Markup
 from reset_core.models.exchange.numerals import REAL
 from reset_core.models.exchange.units import Factor, unit_label
-from reset_core.models.source import quote, suggest
+from reset_core.models.ode.source import quote, suggest
 
 _BASES = ("metre", "kilogram", "second", "ampere", "kelvin", "mole", "candela")
 _POWERS = {  # of the bases, in their order
@@ -55,7 +55,7 @@ _PREFIXES |= {name: 3 * step for step, name in enumerate(_LARGE.split(), 1)}
 MOST_FACTORS = 20  # in a label
 
 
-class Unit(NamedTuple):
+class CellmlUnit(NamedTuple):
     """`factors` are for its label; they are None where its `name` says it better."""
 
     name: str
@@ -63,12 +63,12 @@ class Unit(NamedTuple):
     powers: Mapping[str, float]
     factors: tuple[Factor, ...] | None
 
-    def measures(self, other: Unit) -> bool:
+    def measures(self, other: CellmlUnit) -> bool:
         """Whether both measure the same kind of quantity."""
         bases = {*self.powers, *other.powers}
         return all(abs(self.powers.get(b, 0) - other.powers.get(b, 0)) < 1e-9 for b in bases)
 
-    def size_in(self, other: Unit) -> float:
+    def size_in(self, other: CellmlUnit) -> float:
         """Rounded, so that two ways to write one unit give exactly 1."""
         return float(f"{self.size / other.size:.14g}")
 
@@ -79,12 +79,12 @@ class Unit(NamedTuple):
         return unit_label(self.factors or ()) or self.name
 
 
-def _base_unit(name: str) -> Unit:
-    return Unit(name, 1.0, {name: 1}, (Factor(name),))
+def _base_unit(name: str) -> CellmlUnit:
+    return CellmlUnit(name, 1.0, {name: 1}, (Factor(name),))
 
 
 BUILT_IN = {
-    name: Unit(
+    name: CellmlUnit(
         name, _SIZES.get(name, 1.0), dict(zip(_BASES, powers, strict=False)), (Factor(name),)
     )
     for names, powers in _POWERS.items()
@@ -92,17 +92,17 @@ BUILT_IN = {
 } | {"celsius": _base_unit("celsius")}  # it has an offset, so it is never taken for kelvin
 
 
-class Units:
+class CellmlUnits:
     """Those that the model or a component defines. They hide the `outer` ones of the same name."""
 
-    def __init__(self, markup: Markup, owner: Element, outer: Units | None = None) -> None:
+    def __init__(self, markup: Markup, owner: Element, outer: CellmlUnits | None = None) -> None:
         self.markup, self.outer = markup, outer
         self._definitions: dict[str, list[Element]] = {}
         for element in prose.children(owner, "units"):
             self._definitions.setdefault(element.get("name", ""), []).append(element)
-        self._known: dict[str, Unit | None] = {}  # None while it is being worked out
+        self._known: dict[str, CellmlUnit | None] = {}  # None while it is being worked out
 
-    def of(self, user: Element) -> Unit:
+    def of(self, user: Element) -> CellmlUnit:
         """What the element's attribute `units` names."""
         name = user.get("units", "").strip()
         if name in self._definitions:
@@ -114,7 +114,7 @@ class Units:
             raise self.markup.fault(user, f"The units {quote(name)} are not defined. {hint}")
         return BUILT_IN[name]
 
-    def _own(self, name: str) -> Unit:
+    def _own(self, name: str) -> CellmlUnit:
         first, *others = self._definitions[name]
         if name not in self._known:
             self._known[name] = None
@@ -131,7 +131,7 @@ class Units:
             raise self.markup.fault(first, cause)
         return known
 
-    def _defined(self, name: str, element: Element) -> Unit:
+    def _defined(self, name: str, element: Element) -> CellmlUnit:
         parts = [self._part(one) for one in prose.children(element, "unit")]
         if not parts:
             return _base_unit(name)
@@ -143,9 +143,9 @@ class Units:
         powers = {base: sum(part.powers.get(base, 0) for part in parts) for base in bases}
         factors = tuple(one for part in parts for one in part.factors or ())
         is_short = all(part.factors for part in parts) and len(factors) <= MOST_FACTORS
-        return Unit(name, size, powers, factors if is_short else None)
+        return CellmlUnit(name, size, powers, factors if is_short else None)
 
-    def _part(self, element: Element) -> Unit:
+    def _part(self, element: Element) -> CellmlUnit:
         """multiplier × (prefix × units) ^ exponent"""
         if self._number(element, "offset", 0):
             raise self.markup.fault(
@@ -158,7 +158,7 @@ class Units:
             size = multiplier * math.pow(10.0**digits * inner.size, exponent)
         except (OverflowError, ValueError):
             size = math.inf
-        return Unit("", size, powers, _factors(inner, digits, multiplier, exponent))
+        return CellmlUnit("", size, powers, _factors(inner, digits, multiplier, exponent))
 
     def _digits(self, element: Element) -> float:
         prefix = element.get("prefix", "").strip()
@@ -178,7 +178,7 @@ class Units:
 
 
 def _factors(
-    inner: Unit, digits: float, multiplier: float, exponent: float
+    inner: CellmlUnit, digits: float, multiplier: float, exponent: float
 ) -> tuple[Factor, ...] | None:
     """None if a prefix stands before a compound unit."""
     if not inner.factors or multiplier <= 0 or not exponent:

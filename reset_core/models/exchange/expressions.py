@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from reset_core.errors import ModelError
-from reset_core.models.source import quote
+from reset_core.models.ode.source import quote
 
 
 class Expression(NamedTuple):

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from reset_core.errors import ModelError
-from reset_core.models.exchange.expressions import ZERO, Expression, named
-from reset_core.models.source import quote
+from reset_core.models.exchange.expressions import TIME, ZERO, Expression, named
+from reset_core.models.ode.source import quote
 
 
 class Function(NamedTuple):
@@ -16,7 +16,7 @@ class Function(NamedTuple):
     body: Expression
 
 
-class Event(NamedTuple):
+class FlatEvent(NamedTuple):
     """It fires when the `trigger` becomes true. Its `changes` all read the values from before.
 
     If it `may_start`, a trigger that is true at time 0 fires it then. Of the events at one
@@ -45,7 +45,7 @@ class FlatModel:
     starts: dict[str, Expression] = field(default_factory=dict)
     rates: dict[str, Expression] = field(default_factory=dict)
     functions: dict[str, Function] = field(default_factory=dict)
-    events: list[Event] = field(default_factory=list)
+    events: list[FlatEvent] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
@@ -118,3 +118,37 @@ class FlatModel:
         for variable, name in names.items():
             self.formulas[name] = self.rates[variable]
             self.rates[variable] = named(name)
+
+
+def resolve_starts(model: FlatModel) -> None:
+    """Afterwards every start reads only constants, and a constant that is no number is a formula.
+
+    Where a start reads a quantity x that changes, the new constant x_0 holds its first value.
+    """
+    changing, firsts = model.changing(), dict[str, Expression]()
+    varying = {name for name, one in model.formulas.items() if model.varies(one, changing)}
+    unfinished: set[str] = set()
+
+    def at_start(part: Expression) -> Expression:
+        if part.operator == "name" and part.name in changing | varying:
+            return firsts.get(part.name) or first_value(part.name)
+        if part.operator == "call" and TIME in model.leaves(part):
+            return model.called(part).replaced(at_start)
+        return ZERO if part == TIME else part
+
+    def first_value(name: str) -> Expression:
+        if name in unfinished:
+            raise ModelError(f"The initial value of {quote(name)} depends on itself; mend that.")
+        unfinished.add(name)
+        first = model.new_name(f"{name}_0")
+        model.starts[first] = (model.formulas.get(name) or model.starts[name]).replaced(at_start)
+        model.labels[first] = f"{model.labels.get(name, name)} at the start"
+        model.units[first] = model.units.get(name, "")
+        firsts[name] = named(first)
+        return firsts[name]
+
+    resolved = {name: start.replaced(at_start) for name, start in list(model.starts.items())}
+    model.starts |= resolved | {name: firsts[name] for name in firsts.keys() & changing}
+    for name, start in list(model.starts.items()):
+        if name not in changing and start.operator != "number":
+            model.formulas[name] = model.starts.pop(name)

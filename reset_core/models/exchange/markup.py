@@ -14,8 +14,8 @@ from xml.parsers import expat
 
 from reset_core.decoding import is_web_page
 from reset_core.errors import ModelError
-from reset_core.models.limits import MAX_ARRAY_SIZE, MAX_MARKUP_DEPTH, MAX_MARKUP_SIZE
-from reset_core.models.source import quote
+from reset_core.models.ode.limits import MAX_ARRAY_SIZE, MAX_MARKUP_DEPTH, MAX_MARKUP_SIZE
+from reset_core.models.ode.source import quote
 
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
 _UTF8 = '<?xml version="1.0" encoding="UTF-8"?>'

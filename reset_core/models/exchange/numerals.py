@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from reset_core.errors import ModelError
 from reset_core.models.exchange.markup import Markup, split_tag
-from reset_core.models.source import NUMBER, quote
+from reset_core.models.ode.source import NUMBER, quote
 
 REAL = rf"[-+]?{NUMBER}"
 _WHOLE = r"[-+]?[0-9]+(?:\.0*)?"

@@ -24,8 +24,8 @@ from reset_core.models.exchange.expressions import (
     number,
     product,
 )
-from reset_core.models.exchange.flat import Event, FlatModel
-from reset_core.models.source import quote
+from reset_core.models.exchange.flat import FlatEvent, FlatModel
+from reset_core.models.ode.source import quote
 
 JUST_AFTER_START = number(1e-12)
 JUST_AFTER = product(number(1 + 1e-11), TIME)  # beyond the rounding of an event's time
@@ -35,7 +35,7 @@ _LOGIC = ("&", "|", "not")
 Changes = dict[str, Expression]
 
 
-class Global(NamedTuple):
+class TranslatedEvent(NamedTuple):
     """With the `sign` 1 it fires as the condition rises through 0. Changes are made in order."""
 
     title: str
@@ -47,16 +47,16 @@ class Global(NamedTuple):
 class _Step(NamedTuple):
     """An event among others of its moment. It is due if `fires`, and still so while `holds`."""
 
-    event: Event
+    event: FlatEvent
     fires: Expression
     holds: Expression
 
 
-def global_statements(model: FlatModel) -> list[Global]:
+def global_statements(model: FlatModel) -> list[TranslatedEvent]:
     """What sets up the start comes first. This may add formulas to the model."""
     changing = model.changing()
     statements = [
-        Global("", 0, TIME, {name: start})
+        TranslatedEvent("", 0, TIME, {name: start})
         for name, start in model.starts.items()
         if name in changing and start.operator != "number"
     ]
@@ -73,11 +73,13 @@ def global_statements(model: FlatModel) -> list[Global]:
                 starting.append(_Step(event, _both(proviso, fires), applied("|", trigger, holds)))
     if starting:
         title = ", ".join(dict.fromkeys(step.event.title for step in starting))
-        statements.append(Global(f"{title}, at the start", 0, TIME, _in_turn(model, starting, ())))
+        statements.append(
+            TranslatedEvent(f"{title}, at the start", 0, TIME, _in_turn(model, starting, ()))
+        )
     earlier: list[str] = []
     for margin in _readers_first(model, by_margin):
         changes = _in_turn(model, by_margin[margin], earlier)
-        statements.append(Global(by_margin[margin][0].event.title, 1, margin, changes))
+        statements.append(TranslatedEvent(by_margin[margin][0].event.title, 1, margin, changes))
         earlier += changes
     return statements
 
@@ -337,7 +339,7 @@ def _still_holds(model: FlatModel, margin: Expression) -> Expression:
     return applied(">=", margin, ZERO)
 
 
-def _fires_at_start(model: FlatModel, event: Event, trigger: Expression) -> Expression | None:
+def _fires_at_start(model: FlatModel, event: FlatEvent, trigger: Expression) -> Expression | None:
     """Whether it fires at time 0 or at once after, as `t > 0` does; None if it cannot."""
     if trigger.operator in (">", ">=") and trigger.operands[0] == TIME:
         if trigger.operands[1].value > 0:

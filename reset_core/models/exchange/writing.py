@@ -8,13 +8,12 @@ from collections.abc import Iterable, Iterator
 
 from reset_core.errors import ModelError
 from reset_core.models.exchange.expressions import Expression, number_text, written
-from reset_core.models.exchange.flat import FlatModel
-from reset_core.models.exchange.starting import resolve_starts
-from reset_core.models.exchange.triggers import Global, global_statements
-from reset_core.models.limits import MAX_VARIABLES
-from reset_core.models.names import RANDOM_FUNCTIONS, UNSUPPORTED_FUNCTIONS
-from reset_core.models.operations import FUNCTIONS
-from reset_core.models.source import RENAMED, quote
+from reset_core.models.exchange.flat import FlatModel, resolve_starts
+from reset_core.models.exchange.triggers import TranslatedEvent, global_statements
+from reset_core.models.ode.limits import MAX_VARIABLES
+from reset_core.models.ode.names import RANDOM_FUNCTIONS, UNSUPPORTED_FUNCTIONS
+from reset_core.models.ode.operations import FUNCTIONS
+from reset_core.models.ode.source import RENAMED, quote
 
 WIDTH = 96
 LONGEST_LABEL = 60
@@ -32,7 +31,7 @@ def ode_text(model: FlatModel, fingerprint: str) -> str:
         raise ModelError(f"The model is over the limit of {MAX_VARIABLES} variables; reduce it.")
     model.name_rates()
     resolve_starts(model)
-    writer = _Writer(model, global_statements(model))
+    writer = _OdeWriter(model, global_statements(model))
     sections = {
         f"Translated from {model.source} (fingerprint {fingerprint}).": writer.heading(),
         "Parameters": writer.parameters(),
@@ -66,8 +65,8 @@ def _prose(text: str) -> str:
     return " ".join(printable.split())
 
 
-class _Writer:
-    def __init__(self, model: FlatModel, statements: list[Global]) -> None:
+class _OdeWriter:
+    def __init__(self, model: FlatModel, statements: list[TranslatedEvent]) -> None:
         self.model, self.statements = model, statements
         self.constants = [name for name in model.starts if name not in model.rates]
         self.names = _spellings([*model.rates, *self.constants, *model.formulas], _OWN_MEANING)
@@ -148,7 +147,7 @@ class _Writer:
             if statement.title:
                 yield from (f"# {_prose(statement.title)}", self._statement(statement))
 
-    def _statement(self, statement: Global) -> str:
+    def _statement(self, statement: TranslatedEvent) -> str:
         changes = (
             f"{self.names[name]}={self.text(new)}" for name, new in statement.changes.items()
         )

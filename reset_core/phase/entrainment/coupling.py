@@ -16,7 +16,7 @@ import numpy as np
 
 from reset_core.arrays import Array
 from reset_core.errors import InputError, ModelError, NoCycleError
-from reset_core.models.terms import Terms
+from reset_core.models.symbolic.terms import Terms
 from reset_core.phase.curves.runs import DEFAULT_TOLERANCE, check_tolerance
 from reset_core.phase.cycle.finding import Cycle, search_cycle
 from reset_core.phase.entrainment.interaction import Interaction

@@ -15,8 +15,8 @@ from numpy.polynomial import chebyshev
 
 from reset_core.arrays import Array
 from reset_core.errors import InputError
-from reset_core.models.poles import find_pole, singular_arguments
-from reset_core.models.terms import Terms
+from reset_core.models.symbolic.poles import find_pole, singular_arguments
+from reset_core.models.symbolic.terms import Terms
 from reset_core.numerics.piecewise import FRACTIONS
 from reset_core.phase.cycle.finding import Cycle
 

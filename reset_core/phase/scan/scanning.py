@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 
 from reset_core.errors import InputError
 from reset_core.models import Model
-from reset_core.models.settings import parameter_name
+from reset_core.models.symbolic.parameters import parameter_name
 from reset_core.phase.cycle.finding import model_request
 from reset_core.phase.scan.trials import Trials
 from reset_core.resets.directions import variable_index

@@ -1,0 +1,1 @@
+"""From an expression graph to machine code, through `program`, `emitter` and `compiler`."""
