@@ -21,8 +21,8 @@ from reset_core.plots.portrait import Portrait, thinned_portrait
 from reset_core.plots.style import columns, numbers
 from reset_core.resets.units import MODEL_UNITS
 from reset_core.results.curve import Curve
+from reset_core.serving.full_results import NotStoredError
 from reset_core.serving.queue import JobQueue
-from reset_core.serving.wholes import NotStoredError
 
 PLACES = 2
 MOST_VARIABLES = 4  # three axes, and the time trace

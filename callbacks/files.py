@@ -19,7 +19,7 @@ from reset_core.plots.legends import Caption
 from reset_core.plots.report import Backdrop
 from reset_core.resets.phase_units import PhaseUnits
 from reset_core.results.curve import Curve
-from reset_core.serving.exporter import Export, file_text, large_file
+from reset_core.serving.exporter import FileExport, file_text, large_file
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.saved_models import request_from_query
 
@@ -29,7 +29,7 @@ UNIT_SCRIPTS = ("phases.mjs", "report.mjs")
 LARGE_FILES = Lane(3, "making other large files")
 
 
-def attachment(queue: JobQueue, export: Export) -> flask.Response:
+def attachment(queue: JobQueue, export: FileExport) -> flask.Response:
     """A large file is sent from disk, so that a slow download holds no thread."""
     given = flask.request.args
     view = {key.removeprefix("view."): given[key] for key in given if key.startswith("view.")}
@@ -86,7 +86,7 @@ def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
             return flask.Response(message, 404, mimetype="text/plain")
         beside = queue.result(flask.request.args.get("backdrop", ""))
         is_drawn = suffix == "html" and beside and isinstance(beside.value, Backdrop)
-        export = Export(suffix, [result, *curves[1:]], beside if is_drawn else None)
+        export = FileExport(suffix, [result, *curves[1:]], beside if is_drawn else None)
         return attachment(queue, export._replace(labels=tuple(label for _, _, label in named)))
 
     @server.get(f"{prefix}recipes")

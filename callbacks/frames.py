@@ -23,7 +23,7 @@ from reset_core.jobs.requests import Request
 from reset_core.plots.curves import curve_figures
 from reset_core.plots.states import state_layers
 from reset_core.results.curve import Curve
-from reset_core.serving.fleeting import fleeting
+from reset_core.serving.preview_jobs import preview_job_id
 from reset_core.serving.queue import JobQueue
 from reset_core.serving.saved_models import request_from_query
 from reset_core.serving.schedule import Owner
@@ -88,7 +88,7 @@ def register(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
     def frame(ticket: str) -> flask.Response:
         """Putting the same order again asks how it stands."""
         try:
-            name = fleeting(checked_ticket(ticket))
+            name = preview_job_id(checked_ticket(ticket))
             if flask.request.method == "DELETE":
                 queue.cancel(name)
                 return flask.Response(status=204)

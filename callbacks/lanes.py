@@ -10,7 +10,7 @@ from typing import TypeVar
 import flask
 
 from reset_core.errors import InputError, ResetError
-from reset_core.serving.wholes import NotStoredError
+from reset_core.serving.full_results import NotStoredError
 
 Value = TypeVar("Value")
 

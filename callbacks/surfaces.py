@@ -27,9 +27,9 @@ from reset_core.plots.portrait import Portrait
 from reset_core.plots.style import numbers
 from reset_core.plots.surface import critical_markers, lifted_rows, surface_figures
 from reset_core.results.critical import CriticalAmplitudes, Surface
-from reset_core.serving.exporter import Export
+from reset_core.serving.exporter import FileExport
+from reset_core.serving.full_results import NotStoredError
 from reset_core.serving.queue import JobQueue
-from reset_core.serving.wholes import NotStoredError
 
 CURVES_PER_JOB = 4
 MOST_JOBS = 200
@@ -224,5 +224,5 @@ def _register_route(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
             return refusal(error)
         if suffix != "figures":
             is_joined = not whole.parts[0].opening
-            return attachment(queue, Export(suffix, whole.parts, whole.search, is_joined))
+            return attachment(queue, FileExport(suffix, whole.parts, whole.search, is_joined))
         return flask.jsonify(_pictures(whole, "filling" in given))

@@ -31,7 +31,7 @@ from reset_core.jobs.events import Result
 from reset_core.phase.entrainment.tongues import Rows, assembled, lock_rows
 from reset_core.plots.tongues import edge_trace, tongue_figure
 from reset_core.results.tongues import Window
-from reset_core.serving.exporter import Export
+from reset_core.serving.exporter import FileExport
 from reset_core.serving.queue import JobQueue
 
 PARTS_KEPT = 400  # each takes 32 kB
@@ -170,4 +170,4 @@ def _register_route(server: flask.Flask, prefix: str, queue: JobQueue, cache: _R
             result = _tongues(queue, cache, given.getlist("part"), given.get("critical", ""), zoom)
         except ResetError as error:
             return refusal(error)
-        return attachment(queue, Export(suffix, [result]))
+        return attachment(queue, FileExport(suffix, [result]))

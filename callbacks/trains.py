@@ -26,8 +26,8 @@ from reset_core.plots.verdicts import Line, Wording, difference_sentence, map_li
 from reset_core.results.curve import Curve
 from reset_core.results.entrainment import ROUGH_MAP, Entrainment
 from reset_core.results.prediction import Prediction
+from reset_core.serving.full_results import NotStoredError
 from reset_core.serving.queue import JobQueue
-from reset_core.serving.wholes import NotStoredError
 
 PREDICTIONS_KEPT = 64
 TRAIN_KEYS = ("amplitude", "every", "phase")  # they choose one train among a stimulus's tongues

@@ -39,6 +39,12 @@ MOVED = {
 }
 # By old path: the names that mean something else now.
 RENAMED = {
+    "jobs.broker": {"wish_key": "stop_key"},
+    "jobs.node": {"Node": "WorkerNode"},
+    "jobs.runner": {"Wish": "StopCheck"},
+    "jobs.schedule": {"CALM_SECONDS": "RETRY_AFTER_SECONDS", "SET_BACK": "PREEMPTED"},
+    "jobs.store": {"Outcome": "JobOutcome", "TICKET_SECONDS": "OUTCOME_SECONDS"},
+    "jobs.worker": {"REHEARSALS": "WARM_UP_QUERIES"},
     "phase.collocation.segments": {"films": "record_runs"},
     "phase.covering": {"Covering": "BranchSearch"},
     "phase.gaps": {"Scout": "ReturnProbe"},

@@ -34,7 +34,7 @@ WITHOUT_KERNELS = (
     "tests/test_install.py",
     "tests/test_dependencies.py",
     *(f"tests/jobs/test_{name}.py" for name in ("controls", "gate", "hosts", "listener")),
-    *(f"tests/jobs/test_{name}.py" for name in ("process", "schedule", "store")),
+    *(f"tests/serving/test_{name}.py" for name in ("process", "schedule", "store")),
 )
 
 

@@ -1,8 +1,8 @@
 """What the web process and Celery's workers agree on. All that they share passes through Redis.
 
 Each worker command is a node, with a Celery queue of its own and a key that says how many
-processes it has. A run has a list of events, a list of mail for its worker, and a key with the web
-process's wish. Both sides keep renewing their keys, so either can tell when the other has gone.
+processes it has. A run has a list of events, a list of mail for its worker, and a key that says
+whether to stop. Both sides keep renewing their keys, so either can tell when the other has gone.
 
 Only data crosses: events and mail in the form of `codec`, and all else as JSON.
 """
@@ -50,8 +50,8 @@ def node_key(node: str) -> str:
     return f"phase-reset:node:{node}"
 
 
-def wish_key(run: str) -> str:
-    return f"phase-reset:wish:{run}"
+def stop_key(run: str) -> str:
+    return f"phase-reset:stop:{run}"
 
 
 def events_key(run: str) -> str:
@@ -99,7 +99,7 @@ def is_untrusted(fault: BaseException | None) -> bool:
 
 
 def _split_tls(settings: Settings) -> tuple[str, dict[str, Any]]:
-    """The address without its `ssl_` options, and the TLS options for both links.
+    """The URL without its `ssl_` options, and the TLS options for both links.
 
     Left to themselves, kombu verifies nothing, and the two libraries read the options differently.
     """

@@ -32,7 +32,7 @@ class CodecError(ValueError):
 def encode(value: object) -> bytes:
     try:
         packed = msgpack.packb(
-            value, default=_Writer().tagged, strict_types=True, unicode_errors=_TEXT_ERRORS
+            value, default=_Encoder().tagged, strict_types=True, unicode_errors=_TEXT_ERRORS
         )
     except ValueError as error:  # also one that is nested too deeply
         raise CodecError(str(error)) from None
@@ -40,7 +40,7 @@ def encode(value: object) -> bytes:
 
 
 def decode(message: bytes) -> Any:
-    reader = _Reader()
+    reader = _Decoder()
     try:
         return msgpack.unpackb(
             message,
@@ -61,7 +61,7 @@ def _tagged(name: str, *parts: object) -> list[object]:
     return [msgpack.ExtType(0, name.encode()), *parts]
 
 
-class _Writer:
+class _Encoder:
     """An array is written once: all the points of a curve may share one."""
 
     def __init__(self) -> None:
@@ -87,7 +87,7 @@ class _Writer:
         return _tagged("record", kind.__module__, kind.__qualname__, _fields(value))
 
 
-class _Reader:
+class _Decoder:
     def __init__(self) -> None:
         self._arrays: list[np.ndarray[Any, Any]] = []
         self._builders: dict[str, Callable[..., object]] = {

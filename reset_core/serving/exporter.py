@@ -1,7 +1,7 @@
 """Makes a result's file. A large one is made by a process of its own, which runs this module.
 
-That process reads an `Export` and then its results' blocks on stdin, and writes the file on stdout.
-Its memory goes when it ends, and it never holds the web process's lock on the interpreter.
+That process reads a `FileExport` and then its results' blocks on stdin, and writes the file on
+stdout. Its memory goes when it ends, and it never holds the web process's lock on the interpreter.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ WRITTEN_AT_ONCE = 2**20  # characters
 INSTEAD = "Choose another format, or use the command line"
 
 
-class Export(NamedTuple):
+class FileExport(NamedTuple):
     """One result, with the backdrop `beside` it; or a surface's parts, with their search.
 
     With `labels`, the results after the first are its pins.
@@ -63,7 +63,7 @@ class Export(NamedTuple):
         return points > SMALL_SURFACE_POINTS or any(one.whole for one in self.sources)
 
 
-def file_text(export: Export) -> str:
+def file_text(export: FileExport) -> str:
     value, beside = export.results[0].value, export.beside.value if export.beside else None
     if export.is_joined:
         value, beside = joined([part.value for part in export.results], beside), None
@@ -78,18 +78,20 @@ def file_text(export: Export) -> str:
     return (csv_text if export.suffix == "csv" else json_text)(value)
 
 
-def large_file(export: Export, read: Callable[[Whole, int], Any], settings: Settings) -> IO[bytes]:
-    """A temporary file, which goes when it is closed. `read` gives a block of a whole result."""
+def large_file(
+    export: FileExport, read: Callable[[Whole, int], Any], settings: Settings
+) -> IO[bytes]:
+    """A temporary file, which goes when it is closed. `read` gives a block of a full result."""
     try:
         with contextlib.ExitStack() as unless_made:
             file = unless_made.enter_context(tempfile.TemporaryFile())
-            with tempfile.TemporaryFile() as order:
-                pickle.dump(export, order)
+            with tempfile.TemporaryFile() as source:
+                pickle.dump(export, source)
                 for whole in filter(None, (one.whole for one in export.sources)):
                     for number in range(whole.blocks):
-                        pickle.dump(read(whole, number), order)
-                order.seek(0)
-                _run(order, file, settings)
+                        pickle.dump(read(whole, number), source)
+                source.seek(0)
+                _run(source, file, settings)
             file.seek(0)
             unless_made.pop_all()
             return file
@@ -99,12 +101,12 @@ def large_file(export: Export, read: Callable[[Whole, int], Any], settings: Sett
         ) from None
 
 
-def _run(order: IO[bytes], file: IO[bytes], settings: Settings) -> None:
+def _run(source: IO[bytes], file: IO[bytes], settings: Settings) -> None:
     private = (variable("password"), variable("redis_url"))
     environment = {name: value for name, value in os.environ.items() if name not in private}
     environment |= {**ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     command, began = [sys.executable, "-P", "-m", __name__], time.monotonic()
-    with subprocess.Popen(command, stdin=order, stdout=file, env=environment) as process:
+    with subprocess.Popen(command, stdin=source, stdout=file, env=environment) as process:
         try:
             while process.poll() is None:
                 _check_limits(_megabytes(process.pid), time.monotonic() - began, settings)
@@ -146,7 +148,7 @@ def _completed(result: Result, source: IO[bytes]) -> Result:
 
 def main() -> None:
     source = sys.stdin.buffer
-    export: Export = pickle.load(source)
+    export: FileExport = pickle.load(source)
     results = [_completed(result, source) for result in export.results]
     beside = export.beside and _completed(export.beside, source)
     text = file_text(export._replace(results=results, beside=beside))

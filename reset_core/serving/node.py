@@ -21,7 +21,7 @@ from reset_core.jobs.events import Failure, LentTask, Mail
 from reset_core.jobs.requests import Request, make_request
 from reset_core.results.ledger import Entry
 from reset_core.serving.pool import WorkerPool
-from reset_core.serving.runner import Stop, Work
+from reset_core.serving.runner import Stop, WorkItem
 from reset_core.serving.settings import Settings, read_settings, start_logging
 from reset_core.version import solver_version
 
@@ -32,12 +32,12 @@ except ResetError as missing:
 
 ABANDONED = Stop("The worker lost touch with the server. Press Run to try again.")
 MAIL_SECONDS = 0.02
-_WISH: TypeAdapter[Stop | None] = TypeAdapter(Stop | None)
+_STOP: TypeAdapter[Stop | None] = TypeAdapter(Stop | None)
 
 log = logging.getLogger("reset_core.serving.node")
 
 
-class Node:
+class WorkerNode:
     def __init__(self, settings: Settings) -> None:
         self._name = f"phase-reset-{secrets.token_hex(8)}"
         self._redis, self._celery = broker.connect(settings)
@@ -49,8 +49,8 @@ class Node:
         from celery.signals import setup_logging, worker_ready, worker_shutting_down
 
         @self._celery.task(name=broker.TASK)
-        def run(run: str, request: str, enclosed: int) -> None:
-            self._run(run, request, enclosed)
+        def run(run: str, request: str, message_count: int) -> None:
+            self._run(run, request, message_count)
 
         announcer = threading.Thread(target=self._keep_announcing, daemon=True)
         setup_logging.connect(lambda **_: None, weak=False)  # or Celery would silence our lines
@@ -98,34 +98,34 @@ class Node:
         with contextlib.suppress(*broker.FAULTS):
             self._redis.delete(key)
 
-    def _run(self, run: str, request_json: str, enclosed: int) -> None:
+    def _run(self, run: str, request_json: str, message_count: int) -> None:
         request, began = make_request(json.loads(request_json)), time.monotonic()
         link = _Link(self._redis, run)
-        if (work := link.work(request, enclosed)) is None:
+        if (work := link.work(request, message_count)) is None:
             link.send(Failure(ABANDONED.reason))
             return
-        if link.wish() != ABANDONED:
-            for event in self._pool.run(work, link.wish, link.inbox):
+        if link.check_stop() != ABANDONED:
+            for event in self._pool.run(work, link.check_stop, link.inbox):
                 link.send(event)
-        name = f"one task of the {request.kind}" if work.lent else request.kind
+        name = f"one task of the {request.kind}" if work.remote_task else request.kind
         log.info("%s of %.80r: %.2f s", name, request.model.name, time.monotonic() - began)
 
 
 class _Link:
-    """One run's line to the web process. After one fault it stays dead, so no event is skipped."""
+    """One run's link to the web process. One fault ends it, so that no event is skipped."""
 
     def __init__(self, redis: Any, run: str) -> None:
         self._redis, self._run = redis, run
         self._sent = self._fetched = 0.0
         self._broken = False
 
-    def work(self, request: Request, enclosed: int) -> Work | None:
+    def work(self, request: Request, message_count: int) -> WorkItem | None:
         """The first so many messages of the mail belong to the work. None if any is missing."""
-        parts = [self._next_message() for _ in range(enclosed)]
+        parts = [self._next_message() for _ in range(message_count)]
         if parts and isinstance(parts[0], LentTask):
-            return Work(request, lent=parts[0])
+            return WorkItem(request, remote_task=parts[0])
         entries = tuple(part for part in parts if isinstance(part, Entry))
-        return Work(request, entries) if len(entries) == enclosed else None
+        return WorkItem(request, entries) if len(entries) == message_count else None
 
     def inbox(self) -> list[Mail]:
         """What is lost on the way, the curve's worker computes itself."""
@@ -139,7 +139,7 @@ class _Link:
     def _next_message(self) -> object:
         if self._broken:
             return None
-        self._show_life()
+        self._send_heartbeat()
         try:
             message = self._redis.lpop(broker.mail_key(self._run))
             return message and codec.decode(message)
@@ -149,15 +149,15 @@ class _Link:
             self._broken = True
         return None
 
-    def _show_life(self) -> None:
+    def _send_heartbeat(self) -> None:
         if time.monotonic() - self._sent > broker.RENEW_SECONDS:
             self.send(None)
 
-    def wish(self) -> Stop | None:
-        self._show_life()
+    def check_stop(self) -> Stop | None:
+        self._send_heartbeat()
         with contextlib.suppress(*broker.FAULTS, ValidationError):
-            if not self._broken and (stored := self._redis.get(broker.wish_key(self._run))):
-                return _WISH.validate_json(stored)
+            if not self._broken and (stored := self._redis.get(broker.stop_key(self._run))):
+                return _STOP.validate_json(stored)
         return ABANDONED
 
     def send(self, event: object) -> None:
@@ -181,7 +181,7 @@ def main() -> None:
     start_logging()
     logging.getLogger("celery").setLevel(logging.WARNING)
     try:
-        Node(read_settings()).serve()
+        WorkerNode(read_settings()).serve()
     except ResetError as error:
         print(error, file=sys.stderr)
         sys.exit(2)

@@ -9,13 +9,13 @@ from collections.abc import Callable
 
 from reset_core.jobs.events import Failure, Mail, Result, Stage
 from reset_core.serving.process import ALIVE, READY, WorkerLostError, WorkerProcess
-from reset_core.serving.runner import INTERRUPTED, Capacity, Run, Stop, Wish, Work
+from reset_core.serving.runner import INTERRUPTED, Capacity, Run, Stop, StopCheck, WorkItem
 from reset_core.serving.settings import Settings, raise_advice
 
 SHARE_AFTER_SECONDS = 0.2  # quicker jobs gain nothing from more cores
 WATCH_SECONDS = 0.05
 RESTART_PAUSE_SECONDS = 5.0
-LIMIT_GRACE_SECONDS = 30.0  # a curve of 100,000 points takes a while to hand over
+LIMIT_GRACE_SECONDS = 30.0  # a curve of 100,000 points takes a while to send
 GROWTH_MEGABYTES = 150  # compiled code is never freed, so a worker that has grown is replaced
 
 REPLACED = "It is being replaced; press Run to try again."
@@ -44,17 +44,19 @@ class WorkerPool:
             starting = 0 if self._trouble else self._settings.workers - ready
             return Capacity(ready, starting, None if ready else self._trouble)
 
-    def run(self, work: Work, wish: Wish, inbox: Callable[[], list[Mail]] = list) -> Run:
+    def run(
+        self, work: WorkItem, check_stop: StopCheck, inbox: Callable[[], list[Mail]] = list
+    ) -> Run:
         """What comes in the `inbox` is passed on to the worker."""
-        while (worker := self._borrow()) is None:
-            stop = wish()
+        while (worker := self._acquire()) is None:
+            stop = check_stop()
             reason = stop.reason if stop else self.capacity().trouble
             if reason or self._closed.is_set():
                 yield Failure(reason or INTERRUPTED)
                 return
         last: Result | Failure | None = None
         try:
-            for event in self._watch(worker, work, wish, inbox):
+            for event in self._watch(worker, work, check_stop, inbox):
                 if isinstance(event, Result | Failure):
                     last = event
                 else:
@@ -63,7 +65,7 @@ class WorkerPool:
             died = f"The worker process died ({error}). {REPLACED}"
             last = Failure(INTERRUPTED if self._closed.is_set() else died)
         finally:
-            self._give_back(worker, in_mid_job=last is None)
+            self._release(worker, in_mid_job=last is None)
         assert last is not None
         yield last
 
@@ -74,14 +76,14 @@ class WorkerPool:
             for worker in filter(None, [*self._ready, self._warming]):
                 worker.kill()
 
-    def _borrow(self) -> WorkerProcess | None:
+    def _acquire(self) -> WorkerProcess | None:
         with self._changed:
             self._forget_dead()
             if self._changed.wait_for(lambda: self._idle, WATCH_SECONDS):
                 return self._idle.pop()  # the one used last is likeliest to know the cycle
             return None
 
-    def _give_back(self, worker: WorkerProcess, in_mid_job: bool) -> None:
+    def _release(self, worker: WorkerProcess, in_mid_job: bool) -> None:
         most = min(self._ready[worker] + GROWTH_MEGABYTES, self._settings.job_megabytes)
         if in_mid_job or worker.megabytes > most:
             worker.kill()
@@ -97,15 +99,19 @@ class WorkerPool:
             del self._ready[worker]
 
     def _watch(
-        self, worker: WorkerProcess, work: Work, wish: Wish, inbox: Callable[[], list[Mail]]
+        self,
+        worker: WorkerProcess,
+        work: WorkItem,
+        check_stop: StopCheck,
+        inbox: Callable[[], list[Mail]],
     ) -> Run:
         worker.send(work)
-        began = heard = time.monotonic()
+        began = last_message = time.monotonic()
         stop, kill_at, closing, cores = None, float("inf"), 0.0, 1
         while not isinstance(event := worker.receive(WATCH_SECONDS), Result | Failure):
             now = time.monotonic()
             if event is not None:
-                heard = now
+                last_message = now
                 if isinstance(event, Stage):  # killing it while it closes would lose the result
                     closing = LIMIT_GRACE_SECONDS if event.is_closing else 0.0
                 if event != ALIVE:
@@ -114,11 +120,11 @@ class WorkerPool:
                 worker.send(cores)
             for mail in inbox():
                 worker.send(mail)
-            wanted = wish() or self._exceeded_limit(worker, now - began)
+            wanted = check_stop() or self._exceeded_limit(worker, now - began)
             if wanted and now + wanted.grace < kill_at:
                 stop, kill_at = wanted, now + wanted.grace
                 worker.send(stop)
-            if now > kill_at + closing or now - heard > self._settings.stuck_seconds:
+            if now > kill_at + closing or now - last_message > self._settings.stuck_seconds:
                 worker.kill()
                 stuck = f"The worker process has stopped answering. {REPLACED}"
                 event = Failure(stop.reason if stop else stuck)

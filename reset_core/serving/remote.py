@@ -16,9 +16,9 @@ from pydantic import BaseModel, ValidationError
 from reset_core.jobs.events import Event, Failure, Result, SpareTasks
 from reset_core.serving import broker, codec
 from reset_core.serving.placement import Placement
-from reset_core.serving.runner import INTERRUPTED, Capacity, Run, Wish, Work
+from reset_core.serving.remote_tasks import RemoteTasks
+from reset_core.serving.runner import INTERRUPTED, Capacity, Run, StopCheck, WorkItem
 from reset_core.serving.settings import Settings
-from reset_core.serving.spreading import Spread
 from reset_core.version import solver_version
 
 WATCH_SECONDS = 0.05
@@ -57,13 +57,13 @@ class CeleryRunner:
     def capacity(self) -> Capacity:
         return self._capacity
 
-    def run(self, work: Work, wish: Wish) -> Run:
+    def run(self, work: WorkItem, check_stop: StopCheck) -> Run:
         if (job := self._placement.place(work)) is None:
             yield Failure(NO_WORKER)
             return
         try:
             yield from self._run_on(
-                job.node, work, wish, Spread(self._placement, job, self._run_on)
+                job.node, work, check_stop, RemoteTasks(self._placement, job, self._run_on)
             )
         finally:
             self._placement.remove(job)
@@ -71,40 +71,51 @@ class CeleryRunner:
     def close(self) -> None:
         self._closed.set()
 
-    def _run_on(self, node: str, work: Work, wish: Wish, spread: Spread | None = None) -> Run:
-        run, enclosed = secrets.token_hex(16), [work.lent] if work.lent else work.entries
+    def _run_on(
+        self,
+        node: str,
+        work: WorkItem,
+        check_stop: StopCheck,
+        remote_tasks: RemoteTasks | None = None,
+    ) -> Run:
+        run, messages = (
+            secrets.token_hex(16),
+            [work.remote_task] if work.remote_task else work.entries,
+        )
         try:
-            self._post(run, enclosed)
-            self._redis.set(broker.wish_key(run), "null", ex=broker.LEASE_SECONDS)
-            order = [run, work.request.model_dump_json(), len(enclosed)]
-            self._celery.send_task(broker.TASK, order, queue=node)
-            yield from self._follow(node, run, wish, spread)
+            self._post(run, messages)
+            self._redis.set(broker.stop_key(run), "null", ex=broker.LEASE_SECONDS)
+            arguments = [run, work.request.model_dump_json(), len(messages)]
+            self._celery.send_task(broker.TASK, arguments, queue=node)
+            yield from self._follow(node, run, check_stop, remote_tasks)
         except broker.FAULTS:
             yield Failure(NO_REDIS)
 
-    def _follow(self, node: str, run: str, wish: Wish, spread: Spread | None) -> Run:
-        told, renewed, heard = None, time.monotonic(), time.monotonic()
+    def _follow(
+        self, node: str, run: str, check_stop: StopCheck, remote_tasks: RemoteTasks | None
+    ) -> Run:
+        sent_stop, renewed, last_message = None, time.monotonic(), time.monotonic()
         while not self._closed.is_set():
-            now, stop = time.monotonic(), wish()
-            if stop != told or now - renewed > broker.RENEW_SECONDS:
-                self._redis.set(broker.wish_key(run), json.dumps(stop), ex=broker.LEASE_SECONDS)
-                told, renewed = stop, now
-            if spread:
-                self._post(run, spread.mail())
+            now, stop = time.monotonic(), check_stop()
+            if stop != sent_stop or now - renewed > broker.RENEW_SECONDS:
+                self._redis.set(broker.stop_key(run), json.dumps(stop), ex=broker.LEASE_SECONDS)
+                sent_stop, renewed = stop, now
+            if remote_tasks:
+                self._post(run, remote_tasks.updates())
             popped: Any = self._redis.blpop([broker.events_key(run)], WATCH_SECONDS)
             if popped:
-                heard = now
+                last_message = now
                 event = _event(popped[1])
-                if spread:
-                    spread.hear(event)
+                if remote_tasks:
+                    remote_tasks.observe(event)
                 if not (event is None or isinstance(event, SpareTasks)):
                     yield event
                 if isinstance(event, Result | Failure):
                     return
-            elif node not in self._placement.nodes or now - heard > self._stuck_seconds:
+            elif node not in self._placement.nodes or now - last_message > self._stuck_seconds:
                 yield Failure(WORKER_LOST)
                 return
-        self._redis.delete(broker.wish_key(run))
+        self._redis.delete(broker.stop_key(run))
         yield Failure(INTERRUPTED)
 
     def _post(self, run: str, messages: Iterable[object]) -> None:
@@ -143,7 +154,7 @@ class CeleryRunner:
 
 
 def _event(message: bytes) -> Event | Failure | None:
-    """None is a sign of life."""
+    """None is a heartbeat."""
     try:
         event = codec.decode(message)
     except codec.CodecError as error:

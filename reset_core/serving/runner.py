@@ -19,12 +19,12 @@ class Stop(NamedTuple):
     grace: float = 2.0
 
 
-class Work(NamedTuple):
-    """A `browser`'s request, with the `entries` that a curve goes on from; or one `lent` task."""
+class WorkItem(NamedTuple):
+    """A `browser`'s request, with the `entries` that a curve resumes from; or a `remote_task`."""
 
     request: Request
     entries: tuple[Entry, ...] = ()
-    lent: LentTask | None = None
+    remote_task: LentTask | None = None
     browser: str = ""
 
 
@@ -39,7 +39,7 @@ class Capacity(NamedTuple):
     trouble: str | None = None
 
 
-Wish = Callable[[], Stop | None]
+StopCheck = Callable[[], Stop | None]
 Run = Generator[Event | Failure, None, None]
 
 
@@ -50,8 +50,8 @@ class Runner(Protocol):
     def capacity(self) -> Capacity:
         """This never blocks."""
 
-    def run(self, work: Work, wish: Wish) -> Run:
-        """A request's events, ending in a `Result` or a `Failure`. `wish` is asked often."""
+    def run(self, work: WorkItem, check_stop: StopCheck) -> Run:
+        """A request's events, ending in a `Result` or a `Failure`. `check_stop` is called often."""
 
     def close(self) -> None:
         """End every run."""

@@ -26,7 +26,7 @@ FORMAT = 2  # it adds the `original` of an imported model; the others are still 
 _AS_SERVER = "Run this as the server's user, with the server's settings."
 
 
-class Entry(NamedTuple):
+class SavedModelFile(NamedTuple):
     """A saved model's file."""
 
     key: str
@@ -87,7 +87,7 @@ def _read(key: str) -> tuple[Source, str | None]:
     raise ResetError(f"The saved model {key} is damaged. {again}")
 
 
-def entries() -> list[Entry]:
+def entries() -> list[SavedModelFile]:
     """The oldest first."""
     found = []
     try:
@@ -95,7 +95,9 @@ def entries() -> list[Entry]:
             if file.suffix == ".json" and is_key(file.stem):
                 about = file.stat()
                 saved = datetime.fromtimestamp(about.st_mtime, UTC)
-                found.append(Entry(file.stem, saved, about.st_size, _is_readable(file.stem)))
+                found.append(
+                    SavedModelFile(file.stem, saved, about.st_size, _is_readable(file.stem))
+                )
     except OSError as error:
         raise ResetError(f"{folder()} cannot be read ({error.strerror}). {_AS_SERVER}") from None
     return sorted(found, key=lambda entry: (entry.saved, entry.key))
@@ -123,7 +125,7 @@ def _is_readable(key: str) -> bool:
 
 
 def request_from_query(query: str) -> Request:
-    """The request of an address, whose model may be the key of a saved one."""
+    """The request of a URL, whose model may be the key of a saved one."""
     fields = fields_of_query(query)
     if (model := fields["model"]) and is_key(key := model["name"].lower()):
         model |= load(key)._asdict()  # workers may share no disk with this process

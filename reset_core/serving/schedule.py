@@ -1,11 +1,11 @@
-"""Which job runs next, and which gives way. Nobody knows beforehand how long a job will take.
+"""Which job runs next, and which is preempted. Nobody knows beforehand how long a job will take.
 
 - Browsers take turns: a new job goes behind its browser's others, and one round behind the job
   that started last (start-time fair queueing).
 - Any job may take any free worker, but one browser's jobs of one kind leave the last one free.
 - A job is long once it has run for `quick_seconds`. If long jobs hold every worker and an untried
-  job waits, the youngest of the browser with most is set back. It starts again when that leaves
-  room for quick ones. A batch that has a worker sets nothing back.
+  job waits, the youngest of the browser with most is preempted. It starts again when that leaves
+  room for quick ones. A batch that has a worker preempts nothing.
 - While a long job runs, jobs like it let the others go first.
 """
 
@@ -20,8 +20,8 @@ from reset_core.jobs.events import Event, Findings, Notes, Result, Sketch, Statu
 from reset_core.jobs.requests import Request
 from reset_core.serving.runner import Capacity, Stop
 
-CALM_SECONDS = 10.0  # with no new job for so long, one that was set back may try the last worker
-SET_BACK = Stop("It gave way to other people's jobs.", grace=1.0)
+RETRY_AFTER_SECONDS = 10.0  # with no new job, a preempted one may then take the last worker
+PREEMPTED = Stop("It gave way to other people's jobs.", grace=1.0)
 SUPERSEDED = Notes(())  # it keeps an event's place in a log, for the pages' cursors
 
 
@@ -40,14 +40,14 @@ class Job:
     key: str
     owner: Owner
     status: Status = field(default_factory=lambda: Status("queued", "Waiting…"))
-    tickets: set[str] = field(default_factory=set)
+    job_ids: set[str] = field(default_factory=set)
     log: list[Event] = field(default_factory=list)
     arrived: float = field(default_factory=time.monotonic)
     began: float | None = None
-    turn: int = 0
+    round: int = 0  # of fair queueing; lower ones start first
     stop: Stop | None = None
-    was_set_back: bool = False
-    partial: Result | None = None  # what it had when it was set back
+    was_preempted: bool = False
+    partial: Result | None = None  # what it had when it was preempted
 
     def record(self, event: Event) -> None:
         """Findings repeat all the earlier ones, so only the latest are kept."""
@@ -60,11 +60,11 @@ class Job:
         self.log[:] = [SUPERSEDED] * len(self.log)
 
     @property
-    def lane(self) -> tuple[Owner, str]:
+    def owner_and_kind(self) -> tuple[Owner, str]:
         return self.owner, self.request.kind
 
     @property
-    def likeness(self) -> tuple[str, str]:
+    def model_and_kind(self) -> tuple[str, str]:
         return self.request.model.name, self.request.kind
 
 
@@ -83,60 +83,62 @@ class Schedule:
         self._last_arrival = 0.0
 
     def add(self, job: Job) -> None:
-        job.turn = self._next_turn(job.owner)
+        job.round = self._next_round(job.owner)
         self._last_arrival = job.arrived
         self.waiting.append(job)
 
     def share(self, job: Job, owner: Owner) -> None:
         """Asking for a job that is far back must be no slower than asking for a new one."""
-        if job.began is None and (turn := self._next_turn(owner)) < job.turn:
-            job.turn, job.owner = turn, owner
+        if job.began is None and (sooner := self._next_round(owner)) < job.round:
+            job.round, job.owner = sooner, owner
 
     def remove(self, job: Job) -> None:
         (self.waiting if job.began is None else self.running).remove(job)
 
-    def set_back(self, job: Job) -> None:
+    def preempt(self, job: Job) -> None:
         self.running.remove(job)
-        job.began, job.stop, job.was_set_back = None, None, True
+        job.began, job.stop, job.was_preempted = None, None, True
         self.waiting.append(job)
 
     def advance(self, capacity: Capacity, now: float) -> list[Job]:
-        """The jobs that start now. A job that must give way gets `SET_BACK` as its `stop`."""
+        """The jobs that start now. A job that must make room gets `PREEMPTED` as its `stop`."""
         started = []
         while (job := self._next(capacity.ready, now)) and len(self.running) < capacity.ready:
             self.waiting.remove(job)
             self.running.append(job)
-            job.began, self._round = now, max(self._round, job.turn)
+            job.began, self._round = now, max(self._round, job.round)
             started.append(job)
-        if job and not job.was_set_back and not capacity.starting:
+        if job and not job.was_preempted and not capacity.starting:
             self._make_room(job, now)
         return started
 
-    def _next_turn(self, owner: Owner) -> int:
-        return max([self._round, *(job.turn for job in self.waiting if job.owner == owner)]) + 1
+    def _next_round(self, owner: Owner) -> int:
+        return max([self._round, *(job.round for job in self.waiting if job.owner == owner)]) + 1
 
     def _next(self, workers: int, now: float) -> Job | None:
         staying = [job for job in self.running if job.stop is None]
         long = [job for job in staying if self._is_long(job, now)]
-        slow = {job.likeness for job in long}
+        slow = {job.model_and_kind for job in long}
         room_for_long = len(long) < workers - 1
         self.waiting.sort(
             key=lambda job: (
-                job.was_set_back and not room_for_long,
-                job.likeness in slow,
-                job.turn,
+                job.was_preempted and not room_for_long,
+                job.model_and_kind in slow,
+                job.round,
                 job.arrived,
             )
         )
-        may_retry = room_for_long or now - self._last_arrival > CALM_SECONDS
-        held = Counter(job.lane for job in staying)
+        may_retry = room_for_long or now - self._last_arrival > RETRY_AFTER_SECONDS
+        held = Counter(job.owner_and_kind for job in staying)
         for job in self.waiting:
-            if held[job.lane] < max(workers - 1, 2) and (may_retry or not job.was_set_back):
+            if held[job.owner_and_kind] < max(workers - 1, 2) and (
+                may_retry or not job.was_preempted
+            ):
                 return job
         return None
 
     def _is_long(self, job: Job, now: float) -> bool:
-        return job.was_set_back or now - (job.began or now) > self._quick_seconds
+        return job.was_preempted or now - (job.began or now) > self._quick_seconds
 
     def _make_room(self, newcomer: Job, now: float) -> None:
         running = self.running
@@ -146,4 +148,4 @@ class Schedule:
             return
         if all(job.stop is None and self._is_long(job, now) for job in running):
             held = Counter(job.owner.browser for job in running)
-            max(running, key=lambda job: (held[job.owner.browser], job.began)).stop = SET_BACK
+            max(running, key=lambda job: (held[job.owner.browser], job.began)).stop = PREEMPTED

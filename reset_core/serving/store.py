@@ -23,10 +23,14 @@ from reset_core.jobs.events import Event, Result, Status
 from reset_core.jobs.requests import Request
 from reset_core.version import solver_version
 
-TICKET_SECONDS = 24 * 3600
+OUTCOME_SECONDS = 24 * 3600
 MEMORY_BYTES = 64 * 2**20  # for what the disk would not take
-LARGEST_SHARE = 0.9  # of the store, for one result; its tickets need room too
-PACING = {"seconds", "workers", "first"}  # of a request; no complete result depends on them
+LARGEST_SHARE = 0.9  # of the store, for one result; its outcomes need room too
+SCHEDULING_FIELDS = {
+    "seconds",
+    "workers",
+    "first",
+}  # no complete result depends on them
 _CHECKSUM_BYTES = 32
 _DISK_FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
 _DAMAGE = (
@@ -38,8 +42,8 @@ _DAMAGE = (
 log = logging.getLogger(__name__)
 
 
-class Outcome(NamedTuple):
-    """How a ticket's job ended. `key` names its result, or its events if it has no result."""
+class JobOutcome(NamedTuple):
+    """How the job with some ID ended. `key` names its result, or its events if it has no result."""
 
     status: Status
     key: str | None = None
@@ -47,13 +51,13 @@ class Outcome(NamedTuple):
 
 def result_key(request: Request) -> str:
     """Equal for requests that have the same complete answer from this version of the solver."""
-    asked = request.model_dump(mode="json", exclude=PACING)
+    asked = request.model_dump(mode="json", exclude=SCHEDULING_FIELDS)
     parts = (solver_version(), model_text(request.model), asked)
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
 class JobStore:
-    """Outcomes are kept by ticket for a day, and results by key while there is room."""
+    """Outcomes are kept by job ID for a day, and results by key while there is room."""
 
     def __init__(self, folder: Path, size_limit: int) -> None:
         self._folder, self._size_limit = folder, size_limit
@@ -63,12 +67,12 @@ class JobStore:
         with contextlib.suppress(*_DISK_FAULTS):  # each write tries again, and says so
             self._on_disk(diskcache.Cache.volume)
 
-    def outcome(self, ticket: str) -> Outcome | None:
-        return self._load(f"ticket/{ticket}")
+    def outcome(self, job_id: str) -> JobOutcome | None:
+        return self._load(f"ticket/{job_id}")
 
-    def set_outcome(self, ticket: str, outcome: Outcome) -> None:
+    def set_outcome(self, job_id: str, outcome: JobOutcome) -> None:
         status = replace(outcome.status, message=shortened(outcome.status.message))
-        self._save(f"ticket/{ticket}", outcome._replace(status=status), TICKET_SECONDS)
+        self._save(f"ticket/{job_id}", outcome._replace(status=status), OUTCOME_SECONDS)
 
     def has_result(self, key: str) -> bool:
         return self._read(key) is not None
@@ -79,27 +83,27 @@ class JobStore:
     def put(self, value: object, key: str | None) -> tuple[str, bool]:
         """The value's key, and whether it reached the disk. Given no key, it lasts for a day."""
         name = key or secrets.token_hex(16)
-        return name, self._save(name, value, None if key else TICKET_SECONDS)
+        return name, self._save(name, value, None if key else OUTCOME_SECONDS)
 
     def delete(self, key: str) -> None:
         with self._writing, contextlib.suppress(*_DISK_FAULTS):
             self._memory.pop(key, None)
             self._on_disk(lambda cache: cache.delete(_versioned(key)))
 
-    def result(self, ticket: str) -> Result | None:
-        value = self._value(ticket)
+    def result(self, job_id: str) -> Result | None:
+        value = self._value(job_id)
         return value if isinstance(value, Result) else None
 
-    def events(self, ticket: str) -> list[Event]:
-        value = self._value(ticket)
+    def events(self, job_id: str) -> list[Event]:
+        value = self._value(job_id)
         return value if isinstance(value, list) else []
 
     def close(self) -> None:
         if self._cache is not None:
             self._cache.close()
 
-    def _value(self, ticket: str) -> Any:
-        outcome = self.outcome(ticket)
+    def _value(self, job_id: str) -> Any:
+        outcome = self.outcome(job_id)
         return self._load(outcome.key) if outcome and outcome.key else None
 
     def _load(self, name: str) -> Any:
@@ -110,13 +114,13 @@ class JobStore:
         if (data := self._memory.get(name)) is not None:
             return data
         try:
-            sealed = self._on_disk(lambda cache: cache.get(_versioned(name)))
+            checksummed = self._on_disk(lambda cache: cache.get(_versioned(name)))
         except _DISK_FAULTS:
             return None
-        if not isinstance(sealed, bytes):
+        if not isinstance(checksummed, bytes):
             return None
-        data = sealed[_CHECKSUM_BYTES:]
-        return data if sealed[:_CHECKSUM_BYTES] == _checksum(name, data) else None
+        data = checksummed[_CHECKSUM_BYTES:]
+        return data if checksummed[:_CHECKSUM_BYTES] == _checksum(name, data) else None
 
     def _save(self, name: str, value: object, seconds: float | None) -> bool:
         data = pickle.dumps(value)
@@ -146,7 +150,7 @@ class JobStore:
     def _remember(self, name: str, data: bytes) -> None:
         self._memory[name] = data
         excess = sum(map(len, self._memory.values())) - MEMORY_BYTES
-        while excess > 0 and len(self._memory) > 2:  # the latest result and its ticket stay
+        while excess > 0 and len(self._memory) > 2:  # the latest result and its outcome stay
             excess -= len(self._memory.pop(next(iter(self._memory))))
 
     def _on_disk(self, action: Callable[[diskcache.Cache], Any]) -> Any:

@@ -20,11 +20,11 @@ from reset_core.jobs.kinds import run_job
 from reset_core.jobs.query import request_from_query
 from reset_core.phase.curves.runs import warm_up
 from reset_core.serving.process import ALIVE, COMPILE_ALL, READY, send, take_stdin
-from reset_core.serving.runner import Stop, Work
+from reset_core.serving.runner import Stop, WorkItem
 
 ALIVE_SECONDS = 0.5
 # Between them, these small jobs use the kernels that `warm_up` leaves out.
-REHEARSALS = (
+WARM_UP_QUERIES = (
     "model=van-der-pol&kind=isochrons&count=2",
     "model=van-der-pol&direction=1,0&amplitude=0.1&duration=0.1",
     "model=van-der-pol&direction=1,0&amplitude=0.1&method=collocation",
@@ -33,8 +33,8 @@ REHEARSALS = (
 
 
 @dataclass
-class _Task:
-    work: Work
+class _ReceivedWork:
+    work: WorkItem
     stop_reason: str | None = None
     cores: int = 1
     mail: queue.SimpleQueue[Mail] = field(default_factory=queue.SimpleQueue)
@@ -46,47 +46,47 @@ class _Task:
 def main() -> None:
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not enter the channel
-    tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
+    tasks: queue.SimpleQueue[_ReceivedWork] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(take_stdin(), tasks), daemon=True).start()
     sending, busy = threading.Lock(), threading.Event()
 
-    def say(message: object) -> None:
+    def emit(message: object) -> None:
         with sending:
             send(channel, message)
 
-    threading.Thread(target=_show_life, args=(say, busy), daemon=True).start()
+    threading.Thread(target=_send_heartbeats, args=(emit, busy), daemon=True).start()
     _warm(COMPILE_ALL in sys.argv)
-    say(READY)
+    emit(READY)
     while True:
         task = tasks.get()
         busy.set()
         for event in _events(task):
-            say(event)
+            emit(event)
         busy.clear()
 
 
 def _warm(compile_all: bool) -> None:
     warm_up()
-    for query in REHEARSALS if compile_all else ():
+    for query in WARM_UP_QUERIES if compile_all else ():
         for _ in run_job(request_from_query(query), Control(lambda: None, illustrated=True)):
             pass
 
 
-def _show_life(say: Callable[[object], None], busy: threading.Event) -> None:
+def _send_heartbeats(emit: Callable[[object], None], busy: threading.Event) -> None:
     while busy.wait():
-        say(ALIVE)
+        emit(ALIVE)
         time.sleep(ALIVE_SECONDS)
 
 
-def _listen(source: BinaryIO, tasks: queue.SimpleQueue[_Task]) -> None:
+def _listen(source: BinaryIO, tasks: queue.SimpleQueue[_ReceivedWork]) -> None:
     task = None
     while True:
         try:
             message = pickle.load(source)
         except (EOFError, OSError):
             os._exit(0)  # the server has gone, so nobody wants the result
-        if isinstance(message, Work):
-            task = _Task(message)
+        if isinstance(message, WorkItem):
+            task = _ReceivedWork(message)
             tasks.put(task)
         elif task is not None and isinstance(message, Stop):
             task.stop_reason = message.reason
@@ -96,7 +96,7 @@ def _listen(source: BinaryIO, tasks: queue.SimpleQueue[_Task]) -> None:
             task.mail.put(message)
 
 
-def _events(task: _Task) -> Iterator[Event | Failure]:
+def _events(task: _ReceivedWork) -> Iterator[Event | Failure]:
     try:
         control = Control(
             lambda: task.stop_reason,
@@ -104,7 +104,7 @@ def _events(task: _Task) -> Iterator[Event | Failure]:
             cores=lambda: task.cores,
             entries=task.work.entries,
             inbox=task.inbox,
-            lent=task.work.lent,
+            lent=task.work.remote_task,
         )
         yield from handed_over(run_job(task.work.request, control))
     except ResetError as error:

@@ -23,12 +23,12 @@ from reset_core.jobs.query import request_from_query
 from reset_core.jobs.requests import REQUESTS
 from reset_core.phase.curves.orbits import reset_orbit
 from reset_core.results.export import csv_text
+from reset_core.serving.full_results import FullResults, NotStoredError
 from reset_core.serving.pool import WorkerPool
 from reset_core.serving.queue import open_queue
-from reset_core.serving.runner import Stop, Work
+from reset_core.serving.runner import Stop, WorkItem
 from reset_core.serving.settings import Settings
 from reset_core.serving.store import JobStore
-from reset_core.serving.wholes import NotStoredError, Wholes
 
 pytestmark = pytest.mark.slow
 
@@ -163,7 +163,7 @@ def test_a_result_that_has_lost_a_block_says_so_and_is_computed_again(server):
 
 def test_a_result_that_would_empty_the_store_is_not_kept_whole(tmp_path):
     store = JobStore(tmp_path, 2**20)
-    wholes = Wholes(store, 2**20)
+    wholes = FullResults(store, 2**20)
     whole = wholes.keep(Block(0, 3, b"data"), None)
     assert store.get(f"{whole.key}/0") is None
     with pytest.raises(NotStoredError, match="PHASE_RESET_RESULTS_MEGABYTES"):
@@ -198,7 +198,7 @@ def test_a_worker_is_not_killed_while_it_hands_over_a_partial_curve(tmp_path):
     stops = [None]
     with contextlib.closing(WorkerPool(Settings(workers=1, results_folder=tmp_path))) as pool:
         pool.start()
-        for event in pool.run(Work(request_from_query(LONG + "10000")), lambda: stops[-1]):
+        for event in pool.run(WorkItem(request_from_query(LONG + "10000")), lambda: stops[-1]):
             if isinstance(event, Stage) and event.is_closing:
                 stops.append(Stop("Cancelled.", grace=-1))  # as if its time had just run out
             elif isinstance(event, Stage) and (event.progress or 0) > 0.02:

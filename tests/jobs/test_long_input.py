@@ -15,7 +15,7 @@ from reset_core.jobs.kinds import run_job
 from reset_core.jobs.query import request_from_query
 from reset_core.serving.queue import open_queue
 from reset_core.serving.settings import Settings
-from reset_core.serving.store import JobStore, Outcome
+from reset_core.serving.store import JobOutcome, JobStore
 
 LONG = "q" * 100_000
 KICK = "model=winfree&direction=x&amplitude=0.1"
@@ -43,7 +43,7 @@ def test_each_quotation_is_short(field):
 
 def test_any_message_is_cut_in_the_middle_so_that_its_advice_stays(tmp_path):
     message, store = f"The cause {LONG}; the next step.", JobStore(tmp_path, 2**20)
-    store.set_outcome("ticket", Outcome(Status("failed", message)))
+    store.set_outcome("ticket", JobOutcome(Status("failed", message)))
     stored = store.outcome("ticket").status.message
     for text in (str(InputError(message)), str(ModelError(message)), stored):
         assert len(text) <= LONGEST_MESSAGE

@@ -14,13 +14,13 @@ from reset_core.jobs.kinds import run_job
 from reset_core.jobs.query import request_from_query
 from reset_core.results.ledger import Done
 from reset_core.serving import schedule
-from reset_core.serving.ledgers import KeptLedger
 from reset_core.serving.placement import Placement
 from reset_core.serving.queue import open_queue
 from reset_core.serving.remote import CeleryRunner
+from reset_core.serving.remote_tasks import RemoteTasks
 from reset_core.serving.schedule import Owner
 from reset_core.serving.settings import Settings
-from reset_core.serving.spreading import Spread
+from reset_core.serving.task_log import StoredTaskLog
 
 pytestmark = pytest.mark.slow
 
@@ -79,21 +79,21 @@ def spy(monkeypatch, owner, name, listener):
 
 
 def submit(queue, query):
-    ticket = secrets.token_hex(16)
-    queue.submit(ticket, request_from_query(query), Owner(ticket))
-    return ticket
+    job_id = secrets.token_hex(16)
+    queue.submit(job_id, request_from_query(query), Owner(job_id))
+    return job_id
 
 
-def curve_of(queue, ticket, state):
-    wait_for(lambda: queue.status(ticket).finished)
-    assert queue.status(ticket).state == state, queue.status(ticket)
-    return queue.wholes.opened(queue.result(ticket)).value
+def curve_of(queue, job_id, state):
+    wait_for(lambda: queue.status(job_id).finished)
+    assert queue.status(job_id).state == state, queue.status(job_id)
+    return queue.wholes.opened(queue.result(job_id)).value
 
 
 def assert_same_as_alone(curve, query):
     *_, alone = run_job(request_from_query(query), Control(lambda: None, illustrated=False))
-    spread, single = (one.to_dict() | {"seconds": 0} for one in (curve, alone.value))
-    assert spread["status"] == "complete" and spread == single
+    shared, single = (one.to_dict() | {"seconds": 0} for one in (curve, alone.value))
+    assert shared["status"] == "complete" and shared == single
 
 
 def test_a_stopped_curve_goes_on_over_both_machines_to_the_same_numbers(
@@ -103,15 +103,15 @@ def test_a_stopped_curve_goes_on_over_both_machines_to_the_same_numbers(
     assert stopped.status == "partial"
     held, mail = [], []
 
-    def hold(loan, _):
-        """The curve's own worker waits for the first loan, so that it cannot overtake it."""
-        if loan and not held:
-            held.extend(workers_of(cluster[1][loan.job.node].process.pid))
+    def hold(reservation, _):
+        """The curve's own worker waits for the first remote task, so as not to overtake it."""
+        if reservation and not held:
+            held.extend(workers_of(cluster[1][reservation.job.node].process.pid))
             held[0].suspend()
 
-    spy(monkeypatch, Placement, "lend", hold)
-    spy(monkeypatch, Placement, "give_back", lambda *_: held[0].resume())
-    spy(monkeypatch, Spread, "mail", mail.extend)
+    spy(monkeypatch, Placement, "reserve", hold)
+    spy(monkeypatch, Placement, "release", lambda *_: held[0].resume())
+    spy(monkeypatch, RemoteTasks, "updates", mail.extend)
     curve = curve_of(queue, submit(queue, CLIFFS), "done")
     assert any(isinstance(one, Done) for one in mail)
     assert_same_as_alone(curve, CLIFFS)
@@ -120,11 +120,11 @@ def test_a_stopped_curve_goes_on_over_both_machines_to_the_same_numbers(
 def test_a_job_that_gives_way_keeps_its_stretches_on_the_other_machine(
     queue, monkeypatch, long_query
 ):
-    monkeypatch.setattr(schedule, "CALM_SECONDS", 0)
+    monkeypatch.setattr(schedule, "RETRY_AFTER_SECONDS", 0)
     request, runs = request_from_query(ENDLESS), []  # each run's node, and the tasks that it did
 
     def note_run(_, node, work, *rest):
-        if work.request == request and not work.lent:
+        if work.request == request and not work.remote_task:
             runs.append((node, []))
 
     def note_entry(_, entry):
@@ -132,18 +132,18 @@ def test_a_job_that_gives_way_keeps_its_stretches_on_the_other_machine(
             runs[-1][1].append(entry)
 
     spy(monkeypatch, CeleryRunner, "_run_on", note_run)
-    spy(monkeypatch, KeptLedger, "keep", note_entry)
+    spy(monkeypatch, StoredTaskLog, "keep", note_entry)
     older = submit(queue, long_query)
     wait_for(lambda: "1 more worker" in queue.status(older).message)
-    younger = submit(queue, ENDLESS)  # it needs the worker that is lent
+    younger = submit(queue, ENDLESS)  # it needs the worker that is reserved
     wait_for(lambda: runs and any(done.traces for done in runs[0][1]))
     newcomer = submit(queue, f"{long_query}&tol=2e-6")
     wait_for(lambda: "gave way" in queue.status(younger).message)
     wait_for(lambda: queue.status(newcomer).logged)
     queue.cancel(older)
     wait_for(lambda: len(runs) == 2 and runs[1][1])
-    for ticket in (younger, newcomer):
-        queue.cancel(ticket)
+    for job_id in (younger, newcomer):
+        queue.cancel(job_id)
     curve = curve_of(queue, younger, "cancelled")
     (first_node, before), (second_node, after) = runs
     assert first_node != second_node
@@ -155,12 +155,12 @@ def test_a_job_that_gives_way_keeps_its_stretches_on_the_other_machine(
 def test_a_machine_that_is_lost_with_a_task_leaves_no_hole(queue, cluster, monkeypatch):
     lost = []
 
-    def lose(loan, _):
-        if loan:
-            lost.append(loan)
-            cluster[1][loan.node].process.kill()
+    def lose(reservation, _):
+        if reservation:
+            lost.append(reservation)
+            cluster[1][reservation.node].process.kill()
 
-    spy(monkeypatch, Placement, "lend", lose)
+    spy(monkeypatch, Placement, "reserve", lose)
     query = f"{CLIFFS}&tol=2e-6"
     assert_same_as_alone(curve_of(queue, submit(queue, query), "done"), query)
     assert len(lost) == 1

@@ -1,6 +1,6 @@
-"""Keeps a curve's ledger in the web process's store, so that any worker can go on from it.
+"""Keeps a curve's task log in the web process's store, so that any worker can resume the curve.
 
-Each entry is stored as it arrives, under the name of its task, and the ledger itself says which
+Each entry is stored as it arrives, under the name of its task, and the log itself says which
 names to look for. So two runs may write at once, and a lost entry is only computed again.
 """
 
@@ -14,10 +14,10 @@ from reset_core.results.curve import Curve
 from reset_core.results.ledger import Done, Entry, Ledger, Task
 from reset_core.serving.store import JobStore, result_key
 
-LARGEST_SHARE = 0.2  # of the store, for one ledger
+LARGEST_SHARE = 0.2  # of the store, for one log
 
 
-class KeptLedger:
+class StoredTaskLog:
     """For one run of a request. Only curves have entries."""
 
     def __init__(self, store: JobStore, store_bytes: int, request: Request) -> None:
@@ -33,11 +33,11 @@ class KeptLedger:
         if not isinstance(opening, Ledger):
             return ()
         entries: list[Entry] = [opening]
-        ledger, missing = opening.opening(), set[Task]()
-        while tasks := [task for task in ledger.tasks if task not in missing]:
+        log, missing = opening.opening(), set[Task]()
+        while tasks := [task for task in log.tasks if task not in missing]:
             for task in tasks:
                 if (done := self._store.get(self._name(task))) and done.task == task:
-                    ledger.record(done)
+                    log.record(done)
                     entries.append(done)
                 else:
                     missing.add(task)
@@ -53,7 +53,7 @@ class KeptLedger:
                 self._room = 0
 
     def close(self, result: Result) -> None:
-        """Nothing is left to go on with if the result is complete, or lacks only what stalled."""
+        """Nothing is left to resume if the result is complete, or lacks only what stalled."""
         unresolved = result.value.unresolved if isinstance(result.value, Curve) else ()
         if result.stopped_because is None or (unresolved and all(one.cause for one in unresolved)):
             for name in self._names:

@@ -27,10 +27,10 @@ from reset_core.plots.outlines import MOST_SPANS, fewer_spans
 from reset_core.plots.summary import curve_facts, unresolved_sentences
 from reset_core.results.ledger import Done
 from reset_core.serving.codec import decode, encode
-from reset_core.serving.ledgers import KeptLedger
 from reset_core.serving.pool import WorkerPool
 from reset_core.serving.settings import Settings
 from reset_core.serving.store import JobStore
+from reset_core.serving.task_log import StoredTaskLog
 
 QUERY = "model=fitzhugh-nagumo&direction=x&amplitude=0.25"
 
@@ -82,9 +82,9 @@ def done_elsewhere(task, basis):
 
 @pytest.fixture
 def kept(tmp_path):
-    """Opens the kept ledger of a query."""
+    """Opens the stored task log of a query."""
     with closing(JobStore(tmp_path, 2**24)) as store:
-        yield lambda query=QUERY, room=2**24: KeptLedger(store, room, request_from_query(query))
+        yield lambda query=QUERY, room=2**24: StoredTaskLog(store, room, request_from_query(query))
 
 
 def test_the_outline_comes_first_and_a_stopped_curve_shows_it_where_it_is_unresolved():
@@ -115,8 +115,8 @@ def test_the_same_request_goes_on_and_ends_with_the_same_numbers(kept, lost):
         kept().keep(decode(encode(entry)))
     assert kept(f"{QUERY}&tol=1e-7").load() == ()
     query = f"{QUERY}&seconds=1000&workers=1"
-    ledger = kept(query)
-    events = events_of(ledger.load(), query=query)
+    task_log = kept(query)
+    events = events_of(task_log.load(), query=query)
     first = next(e for e in events if isinstance(e, Stage) and e.progress is not None)
     assert (first.progress > 0.3) == (lost != 0)
     before, after = (
@@ -126,15 +126,15 @@ def test_the_same_request_goes_on_and_ends_with_the_same_numbers(kept, lost):
     assert len(before & after) == {None: 0, 0: len(before), 3: 1}[lost]
     assert widest_hole(events) < 0.02
     assert numbers(events) == numbers(events_of(None))
-    ledger.close(events[-1])
+    task_log.close(events[-1])
     assert kept().load() == ()
 
 
 def test_a_stopped_curve_stays_kept_within_its_room(kept):
-    events, ledger = events_of((), stop_at=0.9), kept(room=50_000)
+    events, task_log = events_of((), stop_at=0.9), kept(room=50_000)
     for entry in entries_of(events):
-        ledger.keep(entry)
-    ledger.close(events[-1])
+        task_log.keep(entry)
+    task_log.close(events[-1])
     assert 1 < len(kept().load()) < len(entries_of(events))
 
 

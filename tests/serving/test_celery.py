@@ -18,7 +18,7 @@ from reset_core.jobs.events import Failure, Result
 from reset_core.jobs.query import request_from_query
 from reset_core.serving import broker, codec, remote
 from reset_core.serving.node import ABANDONED, _Link
-from reset_core.serving.runner import Work
+from reset_core.serving.runner import WorkItem
 from reset_core.serving.settings import Settings
 
 pytestmark = pytest.mark.slow
@@ -145,15 +145,15 @@ def test_what_is_planted_in_redis_runs_nothing_and_stops_nobody(redis, tmp_path,
         wait_for(lambda: runner.capacity().ready, 30)
         for message in (pickle.dumps(Planted()), codec.encode(["no event"])):
             client.rpush("events", message)
-            events = runner.run(Work(request_from_query(QUICK + "0.5")), lambda: None)
+            events = runner.run(WorkItem(request_from_query(QUICK + "0.5")), lambda: None)
             assert next(events) == Failure(remote.UNREADABLE)
     assert not list(tmp_path.iterdir())
 
     link = _Link(client, "run")
     link.send(Result(object()))
     assert "cannot send this result" in codec.decode(client.lpop("events")).message
-    client.set(broker.wish_key("other"), '["stop", "never"]')
-    assert _Link(client, "other").wish() == ABANDONED
+    client.set(broker.stop_key("other"), '["stop", "never"]')
+    assert _Link(client, "other").check_stop() == ABANDONED
 
 
 def test_points_are_live_and_cancel_keeps_them(browser, web, long_query):

@@ -2,7 +2,7 @@
 
 from reset_core.jobs.query import request_from_query
 from reset_core.serving.runner import Capacity
-from reset_core.serving.schedule import CALM_SECONDS, SET_BACK, Job, Owner, Schedule
+from reset_core.serving.schedule import PREEMPTED, RETRY_AFTER_SECONDS, Job, Owner, Schedule
 
 THREE = Capacity(3)
 
@@ -65,17 +65,17 @@ def test_long_jobs_keep_every_worker_until_another_job_comes():
     quick = add(schedule, "d", 100)
     for _ in range(2):
         assert schedule.advance(THREE, 100) == []
-    assert [job.stop for job in jobs] == [None, None, SET_BACK]
-    schedule.set_back(jobs[2])
+    assert [job.stop for job in jobs] == [None, None, PREEMPTED]
+    schedule.preempt(jobs[2])
     assert schedule.advance(THREE, 100) == [quick]
     schedule.remove(quick)
     assert schedule.advance(THREE, 101) == []
-    assert schedule.advance(THREE, 101 + CALM_SECONDS) == [jobs[2]]
+    assert schedule.advance(THREE, 101 + RETRY_AFTER_SECONDS) == [jobs[2]]
 
 
-def test_a_job_that_was_set_back_follows_a_long_one_that_ends():
+def test_a_job_that_was_preempted_follows_a_long_one_that_ends():
     schedule, jobs = long_jobs()
-    schedule.set_back(jobs[2])
+    schedule.preempt(jobs[2])
     schedule.remove(jobs[0])
     add(schedule, "d", 100)
     assert jobs[2] in schedule.advance(THREE, 100)
@@ -85,7 +85,7 @@ def test_the_browser_with_most_workers_gives_way():
     schedule, jobs = long_jobs("aab")
     add(schedule, "d", 100)
     schedule.advance(THREE, 100)
-    assert [job.stop for job in jobs] == [None, SET_BACK, None]
+    assert [job.stop for job in jobs] == [None, PREEMPTED, None]
 
 
 def test_a_batch_that_has_a_worker_takes_no_other_by_force():
@@ -108,5 +108,5 @@ def test_jobs_like_a_long_one_let_others_go_first():
     for student in range(30):
         add(schedule, f"student {student}", 50, "sinoatrial")
     quick = add(schedule, "d", 100)
-    schedule.set_back(jobs[2])
+    schedule.preempt(jobs[2])
     assert schedule.advance(THREE, 100) == [quick]

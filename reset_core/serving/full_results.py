@@ -1,4 +1,4 @@
-"""The blocks of results that are too large to hold; see `jobs/blocks.py`."""
+"""Results with every point, stored in blocks where the page gets only a downsampled copy."""
 
 from __future__ import annotations
 
@@ -18,40 +18,40 @@ class NotStoredError(ResetError):
     """A result, or a part of it, has been evicted or damaged."""
 
 
-class Wholes:
+class FullResults:
     def __init__(self, store: JobStore, store_bytes: int) -> None:
         self._store = store
         self._most_blocks = LARGEST_SHARE * store_bytes / BLOCK_BYTES
 
-    def keep(self, block: Block, whole: Whole | None) -> Whole:
-        """Add to the `whole` that the blocks before have given, or begin one."""
-        whole = whole or Whole(secrets.token_hex(16), block.count)
-        if self._fits(whole):
-            self._store.put(block.content, f"{whole.key}/{block.number}")
-        return whole
+    def keep(self, block: Block, full: Whole | None) -> Whole:
+        """Add to the `full` result that the blocks before have given, or begin one."""
+        full = full or Whole(secrets.token_hex(16), block.count)
+        if self._fits(full):
+            self._store.put(block.content, f"{full.key}/{block.number}")
+        return full
 
-    def read(self, whole: Whole, number: int) -> Any:
-        if not self._fits(whole):
+    def read(self, full: Whole, number: int) -> Any:
+        if not self._fits(full):
             raise NotStoredError(
                 "This result is too large for the server to keep every point. Use the command "
                 f"line; {raise_advice('results_megabytes')}."
             )
-        if (content := self._store.get(f"{whole.key}/{number}")) is None:
+        if (content := self._store.get(f"{full.key}/{number}")) is None:
             raise NotStoredError("The result is no longer stored. Press Run to compute it again.")
         return content
 
     def opened(self, result: Result) -> Result:
-        """With every point. The arrays of one that was thinned are read as they are used."""
-        if (whole := result.whole) is None:
+        """With every point. The arrays of a downsampled one are read as they are used."""
+        if (full := result.whole) is None:
             return result
-        return lazy_result(lambda number: self.read(whole, number), whole.blocks)
+        return lazy_result(lambda number: self.read(full, number), full.blocks)
 
     def has_lost_blocks(self, key: str) -> bool:
         """Whether the result under a key is there, but should be computed again."""
         result = self._store.get(key)
-        if not (isinstance(result, Result) and (whole := result.whole) and self._fits(whole)):
+        if not (isinstance(result, Result) and (full := result.whole) and self._fits(full)):
             return False
-        return any(self._store.get(f"{whole.key}/{n}") is None for n in range(whole.blocks))
+        return any(self._store.get(f"{full.key}/{n}") is None for n in range(full.blocks))
 
-    def _fits(self, whole: Whole) -> bool:
-        return whole.blocks <= self._most_blocks
+    def _fits(self, full: Whole) -> bool:
+        return full.blocks <= self._most_blocks

@@ -46,39 +46,39 @@ def limit(settings, monkeypatch):
 
 @pytest.fixture
 def running(queue, long_query):
-    """The ticket of a long job that has begun to stream."""
-    ticket = start(queue, long_query)
-    yield ticket
-    queue.cancel(ticket)
-    wait(queue, ticket)
+    """The job_id of a long job that has begun to stream."""
+    job_id = start(queue, long_query)
+    yield job_id
+    queue.cancel(job_id)
+    wait(queue, job_id)
 
 
 def submit(queue, query, browser=None, batch=False):
-    ticket = secrets.token_hex(16)
-    queue.submit(ticket, request_from_query(query), Owner(browser or ticket, batch))
-    return ticket
+    job_id = secrets.token_hex(16)
+    queue.submit(job_id, request_from_query(query), Owner(browser or job_id, batch))
+    return job_id
 
 
-def wait(queue, ticket, until=lambda status: status.finished):
+def wait(queue, job_id, until=lambda status: status.finished):
     deadline = time.monotonic() + 300  # the first job may wait for the solver to compile
-    while not until(status := queue.status(ticket)):
+    while not until(status := queue.status(job_id)):
         assert time.monotonic() < deadline and not status.finished, status
         time.sleep(0.02)
     return status
 
 
 def start(queue, query):
-    ticket = submit(queue, query)
-    wait(queue, ticket, lambda status: status.state == "running" and status.progress)
-    return ticket
+    job_id = submit(queue, query)
+    wait(queue, job_id, lambda status: status.state == "running" and status.progress)
+    return job_id
 
 
-def has_points(queue, ticket):
-    return any(isinstance(event, Points) for event in queue.events(ticket, after=0))
+def has_points(queue, job_id):
+    return any(isinstance(event, Points) for event in queue.events(job_id, after=0))
 
 
-def assert_ends(queue, ticket, state, words=""):
-    status = wait(queue, ticket)
+def assert_ends(queue, job_id, state, words=""):
+    status = wait(queue, job_id)
     assert status.state == state and words in status.message, status
 
 
@@ -86,12 +86,12 @@ def test_cancel_keeps_the_streamed_curve_and_the_worker_but_no_answer(
     queue, long_query, workers_of
 ):
     for _ in range(2):
-        ticket = start(queue, long_query)
-        before, events = workers_of(), queue.events(ticket, after=0)
-        assert queue.events(ticket, after=2)[0] is events[2]
-        queue.cancel(ticket)
-        assert_ends(queue, ticket, "cancelled")
-        curve = queue.result(ticket).value
+        job_id = start(queue, long_query)
+        before, events = workers_of(), queue.events(job_id, after=0)
+        assert queue.events(job_id, after=2)[0] is events[2]
+        queue.cancel(job_id)
+        assert_ends(queue, job_id, "cancelled")
+        curve = queue.result(job_id).value
         streamed = {point.x for e in events if isinstance(e, Points) for point in e.points}
         assert curve.status == "partial"
         assert len(streamed & set(curve.branches[0].x)) > 1
@@ -104,8 +104,8 @@ def test_equal_requests_are_computed_once_and_logged_in_one_line(queue, running,
     second = submit(queue, QUICK + "0.20&set.omega=-0.4&set.a=0.1")
     assert "number 1" in queue.status(second).message
     queue.cancel(running)
-    for ticket in (first, second):
-        assert_ends(queue, ticket, "done")
+    for job_id in (first, second):
+        assert_ends(queue, job_id, "done")
     assert queue.result(first).value.seconds == queue.result(second).value.seconds
     (line,) = (message for message in caplog.messages if "winfree" in message)
     assert line.startswith("ptc of 'winfree': done") and line.endswith("viewers 2")
@@ -119,7 +119,7 @@ def test_a_stop_at_the_time_asked_is_no_failure_and_only_a_whole_result_is_share
     assert_ends(queue, limited, "stopped", "as asked. Press Run to go on.")
     assert_ends(queue, search, "stopped", "as asked.")
     assert wait(queue, unlimited).message == "Done."
-    statuses = [queue.result(ticket).value.status for ticket in (limited, unlimited)]
+    statuses = [queue.result(job_id).value.status for job_id in (limited, unlimited)]
     assert statuses == ["partial", "complete"]
     again = submit(queue, f"{query}&seconds=1e-9&workers=1&first=0.5")
     assert_ends(queue, again, "done", "at once")
@@ -166,14 +166,14 @@ def test_jobs_wait_in_a_bounded_line(queue, running, limit):
 def test_a_browser_has_a_limit_and_another_for_batches(queue, running, limit):
     limit("jobs_per_browser", 1)
     limit("batch_jobs_per_browser", 2)
-    tickets = [submit(queue, QUICK + size, "a", batch=True) for size in ("0.51", "0.52")]
+    job_ids = [submit(queue, QUICK + size, "a", batch=True) for size in ("0.51", "0.52")]
     with pytest.raises(ResetError, match="PHASE_RESET_BATCH_JOBS_PER_BROWSER"):
         submit(queue, QUICK + "0.53", "a", batch=True)
-    tickets += [submit(queue, QUICK + "0.54", "a"), submit(queue, QUICK + "0.55", "b")]
+    job_ids += [submit(queue, QUICK + "0.54", "a"), submit(queue, QUICK + "0.55", "b")]
     with pytest.raises(ResetError, match="PHASE_RESET_JOBS_PER_BROWSER"):
         submit(queue, QUICK + "0.56", "a")
-    for ticket in tickets:
-        queue.cancel(ticket)
+    for job_id in job_ids:
+        queue.cancel(job_id)
 
 
 def test_a_job_out_of_time_keeps_its_partial_curve(queue, running, limit):
@@ -186,8 +186,8 @@ def test_a_job_out_of_time_keeps_its_partial_curve(queue, running, limit):
 def test_a_job_that_nobody_watches_is_dropped(queue, running):
     of_its_batch = submit(queue, QUICK + "0.62", "a", batch=True)
     watched = submit(queue, QUICK + "0.61", "a", batch=True)  # it ends last, and so keeps the batch
-    for ticket in (running, of_its_batch):  # a short limit would also drop a test that stalls
-        queue._viewers[ticket].seen -= Settings().unwatched_seconds
+    for job_id in (running, of_its_batch):  # a short limit would also drop a test that stalls
+        queue._viewers[job_id].seen -= Settings().unwatched_seconds
     assert_ends(queue, watched, "done")
     assert_ends(queue, of_its_batch, "done")
     assert_ends(queue, running, "cancelled", "no page was watching")
@@ -206,9 +206,9 @@ def test_a_full_disk_gives_the_result_with_a_warning(queue, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(diskcache.Cache, "set", full)
-    ticket = submit(queue, QUICK + "0.64")
-    assert_ends(queue, ticket, "done", "disk is full")
-    assert queue.result(ticket).value.winding == 1
+    job_id = submit(queue, QUICK + "0.64")
+    assert_ends(queue, job_id, "done", "disk is full")
+    assert queue.result(job_id).value.winding == 1
 
 
 def test_a_failure_names_its_cause(queue):

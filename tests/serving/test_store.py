@@ -5,7 +5,7 @@ import pytest
 from reset_core.jobs.events import Result, Status
 from reset_core.jobs.requests import make_request
 from reset_core.serving import store as store_module
-from reset_core.serving.store import JobStore, Outcome, result_key
+from reset_core.serving.store import JobOutcome, JobStore, result_key
 
 MEGABYTE = 2**20
 LARGE = Result(random.Random(0).randbytes(100_000))
@@ -13,7 +13,7 @@ LARGE = Result(random.Random(0).randbytes(100_000))
 
 def keep(store, name):
     key, on_disk = store.put(LARGE, name)
-    store.set_outcome(name, Outcome(Status("done", "Done."), key))
+    store.set_outcome(name, JobOutcome(Status("done", "Done."), key))
     return on_disk
 
 
@@ -51,8 +51,8 @@ def test_what_is_damaged_is_missing_and_can_be_stored_again(tmp_path, files, dam
 def test_the_store_keeps_to_its_size(tmp_path):
     store = JobStore(tmp_path, 2 * MEGABYTE)
     for index in range(200):
-        for ticket in range(5):
-            store.set_outcome(f"{index} {ticket}", Outcome(Status("failed", "Refused.")))
+        for job_id in range(5):
+            store.set_outcome(f"{index} {job_id}", JobOutcome(Status("failed", "Refused.")))
         keep(store, str(index))
         assert store.result(str(index)) == LARGE
     assert sum(path.stat().st_size for path in tmp_path.glob("**/*.val")) < 2 * MEGABYTE
@@ -79,5 +79,5 @@ def test_a_result_larger_than_the_store_is_served_and_drops_nothing(tmp_path):
     store, huge = JobStore(tmp_path, MEGABYTE), Result(bytes(2 * MEGABYTE))
     keep(store, "a")
     assert store.put(huge, "huge") == ("huge", False)
-    store.set_outcome("huge", Outcome(Status("done", "Done."), "huge"))
+    store.set_outcome("huge", JobOutcome(Status("done", "Done."), "huge"))
     assert [store.result("a"), store.result("huge")] == [LARGE, huge]
