@@ -20,8 +20,8 @@ from reset_core.forms.text import number
 from reset_core.jobs.events import JobResult
 from reset_core.plotting.portrait import Portrait, thinned_portrait
 from reset_core.plotting.style import columns, numbers
+from reset_core.serving.full_results import NotStoredError
 from reset_core.serving.queue import JobQueue
-from reset_core.serving.wholes import NotStoredError
 from reset_core.stimulus.units import MODEL_UNITS
 
 PLACES = 2

@@ -28,9 +28,9 @@ from reset_core.forms.text import read_query
 from reset_core.jobs.events import JobResult
 from reset_core.plotting.portrait import Portrait
 from reset_core.plotting.style import numbers
-from reset_core.serving.exporter import Export
+from reset_core.serving.exporter import FileExport
+from reset_core.serving.full_results import NotStoredError
 from reset_core.serving.queue import JobQueue
-from reset_core.serving.wholes import NotStoredError
 
 CURVES_PER_JOB = 4
 MOST_JOBS = 200
@@ -225,5 +225,5 @@ def _register_route(server: flask.Flask, prefix: str, queue: JobQueue) -> None:
             return refusal(error)
         if suffix != "figures":
             is_joined = not whole.parts[0].opening
-            return attachment(queue, Export(suffix, whole.parts, whole.search, is_joined))
+            return attachment(queue, FileExport(suffix, whole.parts, whole.search, is_joined))
         return flask.jsonify(_pictures(whole, "filling" in given))

@@ -32,7 +32,7 @@ from reset_core.errors import ResetError
 from reset_core.forms.text import written
 from reset_core.forms.trains import Zoom, read_zoom
 from reset_core.jobs.events import JobResult
-from reset_core.serving.exporter import Export
+from reset_core.serving.exporter import FileExport
 from reset_core.serving.queue import JobQueue
 
 PARTS_KEPT = 400  # each takes 32 kB
@@ -171,4 +171,4 @@ def _register_route(server: flask.Flask, prefix: str, queue: JobQueue, cache: _R
             result = _tongues(queue, cache, given.getlist("part"), given.get("critical", ""), zoom)
         except ResetError as error:
             return refusal(error)
-        return attachment(queue, Export(suffix, [result]))
+        return attachment(queue, FileExport(suffix, [result]))

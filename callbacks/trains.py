@@ -31,8 +31,8 @@ from reset_core.errors import ResetError
 from reset_core.forms.form import cycle_query
 from reset_core.forms.text import read_query, written
 from reset_core.runs import PartialResult
+from reset_core.serving.full_results import NotStoredError
 from reset_core.serving.queue import JobQueue
-from reset_core.serving.wholes import NotStoredError
 
 PREDICTIONS_KEPT = 64
 TRAIN_KEYS = ("amplitude", "every", "phase")  # they choose one train among a stimulus's tongues

@@ -56,17 +56,17 @@ app.add_typer(saved, name="saved")
 @saved.command("list")
 def list_saved(as_json: bool = JSON) -> None:
     """List them, the oldest first."""
-    from reset_core.serving import admin
+    from reset_core.cli import saved_models
 
-    raise typer.Exit(admin.list_saved(as_json))
+    raise typer.Exit(saved_models.list_saved(as_json))
 
 
 @saved.command("delete")
 def delete_saved(keys: list[str] = KEYS) -> None:
     """Delete some for good. Links to them then stop working."""
-    from reset_core.serving import admin
+    from reset_core.cli import saved_models
 
-    raise typer.Exit(admin.delete_saved(keys))
+    raise typer.Exit(saved_models.delete_saved(keys))
 
 
 @app.command()

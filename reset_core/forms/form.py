@@ -33,7 +33,7 @@ from reset_core.forms.text import (
     written,
 )
 from reset_core.jobs.catalogue import Card
-from reset_core.models.source import RENAMED, spelling
+from reset_core.models.ode.source import RENAMED, spelling
 from reset_core.stimulus.units import Unit
 
 FIRST_MODEL = "fitzhugh-nagumo"

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from reset_core.analyses.requests import ModelChoice
 from reset_core.models import Model, ModelWarning, builtin_names, builtin_text, load_model
-from reset_core.models.typesetting import typeset
+from reset_core.models.ode.typesetting import typeset
 
 Card = dict[str, Any]
 

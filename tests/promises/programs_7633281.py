@@ -50,8 +50,9 @@ COMMANDS = {
 
 
 def signatures():
-    import reset_core as rc
     from reset_core.phase.curves.collocation.segments import record_runs, segments
+
+    import reset_core as rc
 
     exported = {name: getattr(rc, name) for name in rc.__all__}
     calls = {name: call for name, call in exported.items() if inspect.isfunction(call)}

@@ -16,8 +16,8 @@ from numpy.polynomial import chebyshev
 from reset_core.arrays import Array
 from reset_core.cycle.finding import Cycle
 from reset_core.errors import InputError
-from reset_core.models.poles import find_pole, singular_arguments
-from reset_core.models.terms import Terms
+from reset_core.models.symbolic.poles import find_pole, singular_arguments
+from reset_core.models.symbolic.terms import Terms
 from reset_core.numerics.piecewise import FRACTIONS
 
 EVEN_PANELS, MESH_PANELS, LONGEST_STRIDE = 64, 100, 8

@@ -21,7 +21,7 @@ from reset_core.analyses.running import CycleRun
 from reset_core.arrays import Array
 from reset_core.cycle.finding import Cycle, CycleSearch
 from reset_core.errors import InputError, ModelError, NoCycleError
-from reset_core.models.terms import Terms
+from reset_core.models.symbolic.terms import Terms
 from reset_core.runs import Progress, Steps
 
 EVEN_DIFFERENCES, MOST_DIFFERENCES = 64, 1000  # from 0 to ½

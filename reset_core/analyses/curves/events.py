@@ -33,13 +33,13 @@ class RemoteTask:
 
 
 @dataclass(frozen=True)
-class RemoteTasks:
+class TasksElsewhere:
     """The tasks of a curve that other workers now have. The first such news asks for offers."""
 
     tasks: frozenset[Task]
 
 
-Mail = RemoteTasks | Done  # for a running curve
+Mail = TasksElsewhere | Done  # for a running curve
 
 
 @dataclass(frozen=True)

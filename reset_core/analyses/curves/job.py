@@ -21,10 +21,10 @@ from reset_core.analyses.curves.events import (
     CurveStart,
     Drawing,
     Points,
-    RemoteTasks,
     SolverAgreement,
     SpareTasks,
     TaskLogged,
+    TasksElsewhere,
 )
 from reset_core.analyses.curves.orbits import reset_orbit
 from reset_core.analyses.curves.outlines import fewer_dots, fewer_spans
@@ -233,7 +233,7 @@ class _Exchange:
     def trade(self) -> Iterator[Points | SpareTasks]:
         """Take what other workers have done, and offer them more."""
         for mail in self._control.inbox():
-            if isinstance(mail, RemoteTasks):
+            if isinstance(mail, TasksElsewhere):
                 self._run.lent = mail.tasks
                 self._offers = self._offers or Offers(self._run)
             elif self._run.accept(mail):

@@ -17,7 +17,7 @@ from reset_core.analyses.scan.trials import Trials, trials_of
 from reset_core.cycle.finding import model_request
 from reset_core.errors import InputError
 from reset_core.models import Model
-from reset_core.models.settings import parameter_name
+from reset_core.models.symbolic.parameters import parameter_name
 from reset_core.runs import PartialResult, Progress, Run, Steps, StepsRun, StopReason
 
 MOST_VALUES = 2001
