@@ -35,7 +35,7 @@ DRAG_SECONDS, MOVE_SECONDS = 2.0, 1 / 60
 # Starts a clock at the next `event`, and stops it after the first frame in which `ready` holds.
 STOPWATCH = """([event, ready]) => {
   const test = new Function(`return ${ready}`);
-  window.lap = new Promise((resolve) => addEventListener(event, ({ timeStamp }) => {
+  window.period = new Promise((resolve) => addEventListener(event, ({ timeStamp }) => {
     const stop = () => resolve(performance.now() - timeStamp);
     const check = () => (test() ? setTimeout(stop) : requestAnimationFrame(check));
     requestAnimationFrame(check);

@@ -27,7 +27,7 @@ from layouts.state import Page
 from reset_core.analyses.entrainment.figures import edge_trace
 from reset_core.analyses.tongues.grid import Rows, assembled, lock_rows
 from reset_core.analyses.tongues.report import tongue_figure
-from reset_core.analyses.tongues.result import Window
+from reset_core.analyses.tongues.result import IntervalWindow
 from reset_core.errors import ResetError
 from reset_core.forms.text import written
 from reset_core.forms.trains import Zoom, read_zoom
@@ -64,9 +64,9 @@ class _RowCache:
 
     def __init__(self, queue: JobQueue) -> None:
         self._queue, self._lock = queue, threading.Lock()
-        self._known: dict[tuple[str, Window], Rows] = {}
+        self._known: dict[tuple[str, IntervalWindow], Rows] = {}
 
-    def rows(self, parts: Mapping[str, JobResult], window: Window) -> Rows:
+    def rows(self, parts: Mapping[str, JobResult], window: IntervalWindow) -> Rows:
         """From every point of the curves, not only from those that are kept for drawing.
 
         One call works at a time, or a busy page's overtaken calls would all do the same parts.

@@ -18,7 +18,7 @@ from reset_core.analyses.curves.result import Curve
 from reset_core.analyses.entrainment.figures import actogram_figure, is_hours, train_trace_figure
 from reset_core.analyses.entrainment.result import ROUGH_MAP, Entrainment
 from reset_core.analyses.entrainment.verdicts import (
-    Line,
+    VerdictLine,
     Wording,
     difference_sentence,
     map_line,
@@ -187,5 +187,5 @@ def _words(
     }
 
 
-def _shown(line: Line) -> list[Any]:
+def _shown(line: VerdictLine) -> list[Any]:
     return [html.Strong(line.headline), "".join(f" · {phrase}" for phrase in line.phrases)]

@@ -116,7 +116,7 @@ VIEWS = {
     "motion": View("No stable cycle", "", job="motion"),
     "scan": View(
         VIEW_TITLES["scan"],
-        "The range and the period around each parameter's find, from the same initial state.",
+        "The range and the period around each parameter's find, from the same initial condition.",
         job="oscillations",
     ),
     "method-run": View(

@@ -48,7 +48,12 @@ MOVED: dict[str, tuple[str, ...]] = {
     "phase.verify": ("analyses.curves.verify",),
 }
 # The names that those modules had for what is now called otherwise.
-RENAMED = {"films": "record_runs", "Film": "RecordedRun", "Films": "RecordedRuns"}
+RENAMED = {
+    "Window": "IntervalWindow",
+    "films": "record_runs",
+    "Film": "RecordedRun",
+    "Films": "RecordedRuns",
+}
 
 
 def _homes(old: str) -> list[str]:

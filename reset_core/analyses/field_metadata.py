@@ -17,7 +17,7 @@ Way = TypeVar("Way")
 class Input:
     """A field's place in the page's form.
 
-    The form starts with the text `start`, and an address leaves that out if the field is optional.
+    The form starts with the text `start`, and a URL leaves that out if the field is optional.
     With `choices` (value: title) it is a switch, and with `limits` a text box has a slider.
     Those of the section `model` are shown only while they are used, or a refusal names them.
     """
@@ -41,7 +41,7 @@ class Option:
     """A field's option on the command line, which is required if the field is.
 
     The flag and the keyword in Python are the field's name, or else `name`. With no `metavar` it
-    is a switch. `copied_to` says which of the recipes that the page exports hold it. A `flag_name`
+    is a switch. `copied_to` says which of the page's two code exports hold it. A `flag_name`
     is for the flag alone, where Python reserves the word. One that `repeats` gives a list.
     """
 

@@ -92,7 +92,8 @@ def cycle_of(result: Any, *, effort: float = 1) -> Cycle:
     if not is_cycle_of(cycle, result):
         raise InputError(
             f"From the result's values the model reaches a cycle of period {cycle.period:.8g}, "
-            f"not {result.period:.8g}. Use find_cycle, from an initial state nearer to that one."
+            f"not {result.period:.8g}. Use find_cycle, from an initial condition nearer to that "
+            "one."
         )
     return cycle
 

@@ -120,7 +120,7 @@ class ModelChoice(Strict):
 class Remedy(NamedTuple):
     """How the page offers one of the fields that a `ModelError` can name as its `remedy`."""
 
-    text: str  # the field's value, as an address has it
+    text: str  # the field's value, as a URL has it
     title: str
     effect: str
 

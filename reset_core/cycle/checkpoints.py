@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from reset_core.cycle.trajectory import Progress
+from reset_core.cycle.trajectory import SearchState
 from reset_core.folders import cache_folder
 from reset_core.models import Model
 from reset_core.version import solver_version
@@ -24,7 +24,7 @@ from reset_core.version import solver_version
 KEPT = 100
 
 
-def save(model: Model, effort: float, progress: Progress) -> None:
+def save(model: Model, effort: float, progress: SearchState) -> None:
     """A full disk only costs the time to search again."""
     packed = io.BytesIO()
     np.savez(packed, **asdict(progress))
@@ -37,7 +37,7 @@ def save(model: Model, effort: float, progress: Progress) -> None:
             old.unlink()
 
 
-def load(model: Model, effort: float) -> Progress | None:
+def load(model: Model, effort: float) -> SearchState | None:
     """The furthest of the searches with at most this effort. More could have passed its verdict."""
     found = []
     for path in _folder().glob(f"{_key(model)}-*.npz"):
@@ -46,7 +46,7 @@ def load(model: Model, effort: float) -> Progress | None:
                 with np.load(path) as stored:
                     values = {name: stored[name] for name in stored}
                 plain = {n: v.tolist() for n, v in values.items() if n == "notes" or not v.ndim}
-                found.append(Progress(**values | plain))
+                found.append(SearchState(**values | plain))
     return max(found, key=lambda progress: progress.work, default=None)
 
 

@@ -134,7 +134,7 @@ def drifting_variable(trajectory: Trajectory, only_if_far: bool) -> int | None:
 def irregularity(trajectory: Trajectory) -> Literal["chaos", "quasiperiodic"] | None:
     """What the watched motion shows, if it keeps to one region and so is not on its way elsewhere.
 
-    Within a lap a perturbation can grow enormously and shrink again, so only its peaks count.
+    Within a period a perturbation can grow enormously and shrink again, so only its peaks count.
     """
     now, scale = trajectory.now, trajectory.gauge.scale
     bound = trajectory.periods == 0

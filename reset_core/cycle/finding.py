@@ -13,12 +13,12 @@ import numpy as np
 
 from reset_core import export
 from reset_core.arrays import Array, ComplexArray
-from reset_core.cycle.arrival import Gates, build_gates
+from reset_core.cycle.arrival import PoincareSections, build_sections
+from reset_core.cycle.conserved import ConservedQuantities, conserved_along
 from reset_core.cycle.gradient import Adjoint, solve_adjoint
 from reset_core.cycle.origin import phase_origin
 from reset_core.cycle.refusals import aside_notes, inaccurate
 from reset_core.cycle.settling import Settled, settle
-from reset_core.cycle.totals import Totals, totals_of
 from reset_core.errors import Behaviour, InputError, NoCycleError, UnsuitedError
 from reset_core.models import Model
 from reset_core.numerics.angles import folded, periods_of
@@ -43,10 +43,10 @@ LARGEST_EFFORT = 1000
 class Cycle(export.Result):
     """A stable periodic orbit γ. Phases are in turns, from the maximum of the variable `zero`.
 
-    `multipliers` are the Floquet multipliers: the trivial one first, whose distance from 1
-    checks the accuracy, then the others by falling size. `notes` are for the user to read.
-    No phase is more accurate than the cycle's own `error`. Its `model` has no variables that were
-    set aside. `turning` has the period of each angle that goes round, and 0 for other variables.
+    `multipliers` are the Floquet multipliers: the trivial one first, whose distance from 1 checks
+    the accuracy, then the others by falling size. `notes` are for the user to read. No phase is
+    more accurate than the cycle's own `error`. Its `model` has no variables that were left out of
+    the cycle. `turning` has the period of each angle that goes round, and 0 for other variables.
     `rooted` marks the variables that stay at 0 under a root. Z is infinite in them, and given as 0.
     """
 
@@ -61,10 +61,10 @@ class Cycle(export.Result):
     orbit: Piecewise = field(repr=False)
     gradient: Piecewise = field(repr=False)
     gauge: Gauge = field(repr=False)
-    gates: Gates = field(repr=False)
+    sections: PoincareSections = field(repr=False)
     error: float = field(repr=False)
     turning: Array = field(repr=False)
-    totals: Totals = field(repr=False)
+    totals: ConservedQuantities = field(repr=False)
     rooted: Mask = field(repr=False)
 
     def state(self, theta: float | Array) -> Array:
@@ -80,6 +80,11 @@ class Cycle(export.Result):
         return self.gradient(theta)
 
     @property
+    def gates(self) -> PoincareSections:
+        """The released name of `sections`."""
+        return self.sections
+
+    @property
     def scales(self) -> Array:
         """Each variable's range on the cycle, or its natural size if it is constant there."""
         return self.gauge.scale
@@ -90,13 +95,13 @@ class Cycle(export.Result):
         mesh = self.gradient.mesh
         count = min(8, max(2, 1500 // len(mesh)))
         places = mesh[:-1, None] + np.diff(mesh)[:, None] * np.arange(count) / count
-        even = np.append(np.linspace(0, 1, 201), self.gates.event_phases)
+        even = np.append(np.linspace(0, 1, 201), self.sections.event_phases)
         return np.union1d((places.ravel() - self.orbit.origin) % 1, even)
 
     @property
     def settling_periods(self) -> float:
         """The periods in which a small deviation shrinks by a factor of e."""
-        return 1 / self.gates.decay
+        return 1 / self.sections.decay
 
     @property
     def request(self) -> dict[str, Any]:
@@ -110,7 +115,7 @@ class Cycle(export.Result):
             return "events (global)"
         if self.turning.any():
             return "an angle that goes round"
-        return "a conserved total" if self.totals.number else ""
+        return "a conserved quantity" if self.totals.number else ""
 
     def require_plain(self, work: str, advice: str) -> None:
         """Refuse `work` that needs a smooth, closed and isolated cycle."""
@@ -118,7 +123,7 @@ class Cycle(export.Result):
             raise UnsuitedError(f"{work} cannot serve a model with {self.peculiarity}; {advice}.")
 
     def check_kept(self, stimulus: Stimulus) -> None:
-        """Refuse a stimulus that changes a conserved total."""
+        """Refuse a stimulus that changes a conserved quantity."""
         if stimulus.parameter is None:
             self.totals.check_kept(stimulus.direction)
         else:
@@ -137,7 +142,7 @@ class Cycle(export.Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A multiplier is a number, or [real, imaginary] if it is complex."""
-        events = self.gates.event_phases.tolist()
+        events = self.sections.event_phases.tolist()
         return {
             **export.header(self.kind, self.period, self.seconds, self.request),
             "multipliers": [[m.real, m.imag] if m.imag else m.real for m in self.multipliers],
@@ -175,7 +180,7 @@ def model_request(model: Model) -> dict[str, Any]:
 
 
 def find_cycle(model: Model, *, zero: str | None = None, effort: float = 1.0) -> Cycle:
-    """Find the stable cycle that the model's initial state leads to.
+    """Find the stable cycle that the model's initial condition leads to.
 
     Phase 0 is the global maximum of the variable `zero`, by default the first. Raises
     `NoCycleError`, which says what the model does instead. If the search only ran out of work,
@@ -238,7 +243,7 @@ def _analysed(model: Model, settled: Settled, wanted: int, began: float) -> Cycl
     _check_events(loop)
     _check_accuracy(model, loop, closed.noise)
     adjoint = solve_adjoint(loop)
-    totals = totals_of(model, loop)
+    totals = conserved_along(model, loop)
     notes = [*aside_notes(model), *_angle_notes(model, turning), *totals.notes(), *notes]
     notes = [*notes, *_check_accuracy(model, loop, max(adjoint.error, closed.noise))]
     index = wanted if varies[wanted] else int(np.argmax(varies))
@@ -263,7 +268,7 @@ def _analysed(model: Model, settled: Settled, wanted: int, began: float) -> Cycl
     ]
     centre = np.where(turning > 0, 0.0, states.min(axis=0) + extents / 2)
     gauge = Gauge(centre, scale, floor, float(loop.period))
-    gates = build_gates(loop, adjoint, floor, origin, smooth=model.is_smooth_along(states))
+    sections = build_sections(loop, adjoint, floor, origin, smooth=model.is_smooth_along(states))
     hurry = sum(_skipped_time(loop, event) for event in loop.events)
     return Cycle(
         model=model,
@@ -275,7 +280,7 @@ def _analysed(model: Model, settled: Settled, wanted: int, began: float) -> Cycl
         orbit=loop.states._replace(origin=origin),
         gradient=adjoint.values._replace(origin=origin),
         gauge=gauge,
-        gates=gates,
+        sections=sections,
         error=max(closed.gap, min(closed.noise, 1e-9)) if closed.noise else LEAST_ERROR + hurry,
         turning=turning,
         totals=totals,

@@ -74,7 +74,7 @@ def solve_adjoint(loop: Loop) -> Adjoint:
 
 
 def _on_level(loop: Loop, linear: Linearisation) -> Array:
-    """Z at every edge. Across the level of a conserved total it means nothing, and is made 0."""
+    """Z at every edge. Across the level of a conserved quantity it means nothing, and is made 0."""
     gradients = periodic_adjoint(linear)
     if not linear.off_level.any():
         return gradients

@@ -38,8 +38,8 @@ def aside_notes(model: Model) -> list[str]:
         return []
     listed = ", ".join(names[:8]) + ", …" * (len(names) > 8)
     return [
-        f"Set aside, as nothing is fed back from {'it' if len(names) == 1 else 'them'}: {listed}. "
-        f"To keep an angle, add “@ fold={names[0]}”."
+        f"Left out of the cycle, as nothing is fed back from {'it' if len(names) == 1 else 'them'}"
+        f": {listed}. To keep an angle, add “@ fold={names[0]}”."
     ]
 
 
@@ -48,8 +48,8 @@ def undefined_at_start(trajectory: Trajectory) -> NoCycleError:
     return _refusal(
         trajectory,
         "undefined",
-        f"The equations are undefined (NaN or infinite) at the initial state {start}. Start from "
-        "a state where they are defined.",
+        f"The equations are undefined (NaN or infinite) at the initial condition {start}. Start "
+        "from a state where they are defined.",
     )
 
 
@@ -102,7 +102,7 @@ def unbounded(trajectory: Trajectory, variable: int) -> NoCycleError:
         trajectory,
         "unbounded",
         f"The variable {name} grows without bound, so there is no cycle. Check the signs and the "
-        f"initial state; if it is an angle, say so with “@ fold={name}, tor_per=…”.",
+        f"initial condition; if it is an angle, say so with “@ fold={name}, tor_per=…”.",
     )
     refusal.growing = name
     return refusal
@@ -119,7 +119,7 @@ def at_rest(trajectory: Trajectory, equilibrium: Array | None) -> NoCycleError:
         trajectory,
         "rest",
         f"The model comes to rest {place}, so there is no cycle to reset. Change a parameter or "
-        f"the initial state{SEARCH_ADVICE if model.parameters else ''}.",
+        f"the initial condition{SEARCH_ADVICE if model.parameters else ''}.",
     )
     if equilibrium is not None:
         refusal.equilibrium = dict(zip(model.variables, equilibrium.tolist(), strict=True))
@@ -163,7 +163,7 @@ def irregular(trajectory: Trajectory, behaviour: Behaviour, frictionless: bool) 
         "The flow keeps its volume, as it does without friction, so no cycle can attract it. Add "
         "damping and a source of energy."
         if frictionless
-        else "Change a parameter or the initial state to reach a periodic regime."
+        else "Change a parameter or the initial condition to reach a periodic regime."
     )
     message = f"The motion is {motion}. So there is no phase. {advice}"
     return _refusal(trajectory, behaviour, message)

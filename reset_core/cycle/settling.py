@@ -1,4 +1,4 @@
-"""Follow a model from its initial state until it repeats itself, or say what it does instead.
+"""Follow a model from its initial condition until it repeats itself, or say what it does instead.
 
 The search counts its work and never looks at the clock, so its verdict is the same on any machine.
 """
@@ -12,10 +12,10 @@ import numpy as np
 
 from reset_core.arrays import Array
 from reset_core.cycle import checkpoints, evidence, refusals
-from reset_core.cycle.totals import is_oscillator
-from reset_core.cycle.trajectory import FIRST_STRETCH, Trajectory, first_progress
+from reset_core.cycle.conserved import is_oscillator
+from reset_core.cycle.trajectory import FIRST_STRETCH, Trajectory, first_search_state
 from reset_core.models import Model
-from reset_core.numerics.averaging import skip_laps
+from reset_core.numerics.averaging import skip_revolutions
 from reset_core.numerics.conserved import keeping_totals
 from reset_core.numerics.equilibria import Equilibrium, find_equilibrium
 from reset_core.numerics.flow import Flow
@@ -32,30 +32,30 @@ from reset_core.numerics.periodic import ClosedOrbit, Return, close_orbit, close
 from reset_core.numerics.positivity import Mask, vanishing_together
 
 CYCLE_TOLERANCE = 1e-13
-LOOSER_TOLERANCE = 1e-11  # for skipping laps, and where the field's rounding allows no better
+LOOSER_TOLERANCE = 1e-11  # for skipping periods, and where the field's rounding allows no better
 WORK = 20e6  # for an effort of 1; see `Trajectory`
 CHECKPOINT_WORK = 1e6
-PATIENT_STEPS = 30_000  # before laps are skipped, a subspace is left, or a tangent is carried
+PATIENT_STEPS = 30_000  # before periods are skipped, a subspace is left, or a tangent is carried
 VERDICT_STEPS = 400_000  # chaos and drift are not claimed sooner, times the effort
 CLOSE_RETURN, EXACT_RETURN = 0.02, 1e-5
 SUDDEN_FALL = 30
-CLOSING_LAPS = 100  # Newton's method costs about as much as simulating so many
+CLOSING_REVOLUTIONS = 100  # Newton's method costs about as much as simulating so many
 FINER_STEPS = 50  # to each of the search's own; the tighter tolerance should need about 5
 NEUTRAL_MULTIPLIER = 1e-6
 NUDGE, MOST_NUDGES = 1e-3, 3
 EXTINCT = 1e-9  # of a variable's natural size
 
 LEFT_CYCLE = (
-    "The initial state leads to an unstable cycle, as equal cells that start equal can. A small "
-    "nudge led from there to this stable one."
+    "The initial condition leads to an unstable cycle, as equal cells that start equal can. A "
+    "small nudge led from there to this stable one."
 )
 LEFT_SUBSPACE = (
-    "The initial state keeps some variables equal or at 0, and the motion there did not settle. "
-    "A small nudge led from there to this cycle."
+    "The initial condition keeps some variables equal or at 0, and the motion there did not "
+    "settle. A small nudge led from there to this cycle."
 )
 LEFT_LEVEL = (
-    "The initial state had to be nudged, which may have changed a hidden total by about 0.1%. "
-    "Start nearer to the cycle to keep it."
+    "The initial condition had to be nudged, which may have changed a hidden conserved quantity "
+    "by about 0.1%. Start nearer to the cycle to keep it."
 )
 
 
@@ -69,7 +69,7 @@ class Settled(NamedTuple):
 
 def settle(model: Model, effort: float) -> Generator[float, None, Settled]:
     """Yields the part of its work that it has used. Raises `NoCycleError`."""
-    trajectory = Trajectory(model, checkpoints.load(model, effort) or first_progress(model))
+    trajectory = Trajectory(model, checkpoints.load(model, effort) or first_search_state(model))
     search, now = _Search(trajectory, effort), trajectory.now
     if not np.isfinite(linearise(trajectory.native, now.state)[0]).all():
         raise refusals.undefined_at_start(trajectory)
@@ -205,13 +205,15 @@ class _Search:
         """Chaos has near returns without end, and they must not take most of the work."""
         now = self.now
         simulated = now.work - now.closing_work
-        expected = CLOSING_LAPS * simulated / now.steps * len(path) * guess.time / path[-1, TIME]
+        expected = (
+            CLOSING_REVOLUTIONS * simulated / now.steps * len(path) * guess.time / path[-1, TIME]
+        )
         is_affordable = now.closing_work + expected < max(simulated / 2, WORK / 10)
-        # A long step of Newton's method would leave the level of a hidden total.
+        # A long step of Newton's method would leave the level of a hidden conserved quantity.
         return guess.is_exact or (is_affordable and not now.hidden)
 
     def _close(self, guess: Return, path: Array, reach: float) -> ClosedOrbit | None:
-        flow, start = self._lap_flow(guess, path, CYCLE_TOLERANCE)
+        flow, start = self._revolution_flow(guess, path, CYCLE_TOLERANCE)
         orbit = close_orbit(flow, start, reach)
         if orbit is not None and (dying := self._dying(orbit)).any():
             state = np.where(dying, 0.0, orbit.loop.states(0.0))
@@ -219,7 +221,7 @@ class _Search:
         is_noisy = flow.clock.rows >= (start.most_rows or 0) - 1  # the steps collapsed
         self.trajectory.charge(flow, linearised=not is_noisy)
         if orbit is None and is_noisy and guess.is_exact:
-            flow, start = self._lap_flow(guess, path, LOOSER_TOLERANCE)
+            flow, start = self._revolution_flow(guess, path, LOOSER_TOLERANCE)
             orbit = close_orbit(flow, start, reach)
             orbit = orbit and orbit._replace(noise=max(orbit.noise, 100 * LOOSER_TOLERANCE))
             self.trajectory.charge(flow, linearised=True)
@@ -232,7 +234,7 @@ class _Search:
         return self.trajectory.keeps_sign & is_faint & (last < 0.99 * first)
 
     def _keep_to_level(self, orbit: ClosedOrbit, guess: Return) -> None:
-        """Further multipliers at 1 show hidden totals, on whose level the cycle may attract."""
+        """Further multipliers at 1 are conserved quantities, on whose level a cycle may attract."""
         others = orbit.multipliers[1:]
         count = int(np.sum(np.abs(others - 1) < NEUTRAL_MULTIPLIER))
         contracts = np.sum(np.abs(others) < 1 - NEUTRAL_MULTIPLIER) == len(others) - count
@@ -243,16 +245,20 @@ class _Search:
         is_same = abs(orbit.loop.period / guess.time - 1) < 1e-6
         raise refusals.neutral(self.trajectory, orbit.loop.period if is_same else None)
 
-    def _lap_flow(self, guess: Return, path: Array, tolerance: float) -> tuple[Flow, Return]:
+    def _revolution_flow(self, guess: Return, path: Array, tolerance: float) -> tuple[Flow, Return]:
         """Variables that are dying out are put at 0, where a relative error would never close."""
         trajectory = self.trajectory
-        lap = states_of(path)[path[:, TIME] >= path[-1, TIME] - guess.time]
-        is_faint = np.abs(lap).max(axis=0) < EXTINCT * self.now.natural
-        is_faint &= np.abs(lap[-1]) <= np.abs(states_of(path)[len(path) // 3 :]).max(axis=0) / 2
-        dying = vanishing_together(trajectory.native, lap, is_faint & trajectory.keeps_sign, 0.0)
+        revolution = states_of(path)[path[:, TIME] >= path[-1, TIME] - guess.time]
+        is_faint = np.abs(revolution).max(axis=0) < EXTINCT * self.now.natural
+        is_faint &= (
+            np.abs(revolution[-1]) <= np.abs(states_of(path)[len(path) // 3 :]).max(axis=0) / 2
+        )
+        dying = vanishing_together(
+            trajectory.native, revolution, is_faint & trajectory.keeps_sign, 0.0
+        )
         gauge = trajectory.gauge
         gauge = gauge._replace(floor=np.where(dying, gauge.scale, gauge.floor), time=guess.time)
-        most_rows = min(FINER_STEPS * (len(lap) + 100), len(new_path(len(dying))))
+        most_rows = min(FINER_STEPS * (len(revolution) + 100), len(new_path(len(dying))))
         state = np.where(dying, 0.0, guess.state)
         start = guess._replace(state=state, most_rows=most_rows, hidden=self.now.hidden)
         return new_flow(trajectory.native, gauge, tolerance), start
@@ -282,20 +288,20 @@ class _Search:
         trajectory = self.trajectory
         if not self._is_worth_closing(near[0], path):
             return
-        flow, start = self._lap_flow(near[0], path, LOOSER_TOLERANCE)
-        skipped = skip_laps(
+        flow, start = self._revolution_flow(near[0], path, LOOSER_TOLERANCE)
+        skipped = skip_revolutions(
             flow, start, np.maximum(trajectory.gauge.scale, self._drift_sizes(path))
         )
-        trajectory.charge(flow, linearised=True, laps=skipped.steps)
-        if skipped.has_settled or skipped.laps * start.time > 4 * path[-1, TIME]:
+        trajectory.charge(flow, linearised=True, revolutions=skipped.steps)
+        if skipped.has_settled or skipped.revolutions * start.time > 4 * path[-1, TIME]:
             is_dying = start.state != near[0].state
             trajectory.move_to(np.where(is_dying, near[0].state, skipped.place.state))
             self.now.rows = max(self.now.rows // 4, FIRST_STRETCH)
 
     def _drift_sizes(self, path: Array) -> Array:
         """A variable that mostly drifts may go far beyond its range so far."""
-        lap_ranges = np.ptp(states_of(path)[-len(path) // 20 :], axis=0)
-        drifts = lap_ranges < 0.5 * self.trajectory.gauge.scale
+        revolution_ranges = np.ptp(states_of(path)[-len(path) // 20 :], axis=0)
+        drifts = revolution_ranges < 0.5 * self.trajectory.gauge.scale
         return np.where(drifts, np.maximum(self.now.natural, 100 * self.trajectory.gauge.scale), 0)
 
     def _check_other_motions(self, path: Array, near: list[Return]) -> None:

@@ -1,4 +1,4 @@
-"""A model's motion from its initial state, in stretches that are each scaled by the one before."""
+"""A model's motion from its initial condition, in stretches that are scaled by the one before."""
 
 from __future__ import annotations
 
@@ -25,16 +25,16 @@ from reset_core.numerics.integrate import (
 from reset_core.numerics.positivity import DEEPEST_VALUE, Mask, deep_floors
 
 TOLERANCE = 1e-9
-LEVEL_TOLERANCE = 1e-13  # since the integrator's errors add up in a hidden total
+LEVEL_TOLERANCE = 1e-13  # since the integrator's errors add up in a hidden conserved quantity
 FIRST_STRETCH, LONGEST_STRETCH = 250, 128_000  # in steps
 SHOWN_ROWS = 4000
 DRIFTS_KEPT = 5
 WATCHED_PARTS = 8
-LAP_OVERHEAD = 5000  # the work of linearising a lap, however short
+REVOLUTION_OVERHEAD = 5000  # the work of linearising an orbit, however short
 
 
 @dataclass
-class Progress:
+class SearchState:
     """All that a search has to remember. Arrays have one entry or column for each variable."""
 
     state: Array
@@ -56,11 +56,11 @@ class Progress:
     log_growth: float = 0.0  # of the tangent
     nudges: int = 0
     longest_interval: float = 0.0  # between events
-    hidden: int = 0  # conserved totals that a cycle has shown
+    hidden: int = 0  # conserved quantities that a cycle has shown
     notes: list[str] = field(default_factory=list)
 
 
-def first_progress(model: Model) -> Progress:
+def first_search_state(model: Model) -> SearchState:
     state = model.start
     scale = np.where(state == 0, 1.0, np.abs(state))
     rates, jacobian = linearise(model.native(), state)
@@ -70,7 +70,7 @@ def first_progress(model: Model) -> Progress:
     floor = np.fmin(1e-9 * scale, np.maximum(held, DEEPEST_VALUE))
     floor = deep_floors(model.native(), state[None], scale, floor)
     size = len(state)
-    return Progress(
+    return SearchState(
         state,
         gauge=np.array([state, scale, floor]),
         natural=np.abs(state),
@@ -91,7 +91,7 @@ class Trajectory:
     A unit is about a microsecond on one core of the benchmarks' machine.
     """
 
-    def __init__(self, model: Model, progress: Progress) -> None:
+    def __init__(self, model: Model, progress: SearchState) -> None:
         self.model, self.native, self.now = model, model.native(), progress
         self.periods = periods_of(self.native, len(model.variables))
         size, operations = len(model.variables), model.operation_count
@@ -113,12 +113,14 @@ class Trajectory:
         """The variables that are followed however small they get."""
         return self.gauge.floor < 1e-100 * self.gauge.scale
 
-    def charge(self, flow: Flow, linearised: bool = False, laps: int = 1) -> None:
+    def charge(self, flow: Flow, linearised: bool = False, revolutions: int = 1) -> None:
         """Count a flow's steps, and perhaps the variational equation along them."""
         steps, implicit = int(flow.clock.steps), int(flow.clock.implicit_steps)
         cost = (steps - implicit) * self._explicit_cost + implicit * self._implicit_cost
         cost *= int(flow.clock.width) / len(self.now.state)
-        cost += 500 + linearised * (steps * self._linear_cost / 4 + laps * LAP_OVERHEAD)
+        cost += 500 + linearised * (
+            steps * self._linear_cost / 4 + revolutions * REVOLUTION_OVERHEAD
+        )
         self.now.work += cost
         self.now.closing_work += linearised * cost
 
@@ -177,7 +179,7 @@ class Trajectory:
         now.gauge = np.array([state, scale, floor])
 
     def start_again(self, hidden: int) -> None:
-        """From the initial state, this time keeping to its level of the `hidden` totals."""
+        """From the initial condition, this time keeping to its level of the `hidden` totals."""
         now = self.now
         self.move_to(self.model.start)
         now.hidden, now.rows, now.nudges, now.notes = hidden, FIRST_STRETCH, 0, []

@@ -1,1 +1,1 @@
-"""A curve's request as people type it: text in fields, and the query string of an address."""
+"""A curve's request as people type it: text in fields, and the query string of a URL."""

@@ -45,7 +45,7 @@ KINDS: dict[str, type[CurveRequest]] = {
 INPUTS = {name: asked for kind in KINDS.values() for name, asked in asked_by(Input, kind).items()}
 MODEL_INPUTS = asked_by(Input, ModelChoice)
 INPUTS |= MODEL_INPUTS
-LEADING = ("direction", "plane", "phase", "amplitude", "duration")  # in an address
+LEADING = ("direction", "plane", "phase", "amplitude", "duration")  # in a URL
 PULSE_INPUTS = ("duration", "waveform")
 
 Reset = dict[str, Any]  # a `DefaultReset` on a card
@@ -62,7 +62,7 @@ UNREAD: Card = {
 
 @dataclass
 class Form:
-    """`extra` holds what the address gave that has no field, such as `at` or a misspelt key."""
+    """`extra` holds what the URL gave that has no field, such as `at` or a misspelt key."""
 
     card: Card
     values: dict[str, str]
@@ -202,7 +202,7 @@ class Form:
 
 
 def usual_numbers(card: Card, preset: str) -> dict[str, str]:
-    """The parameters and the initial state as the file and one of its sets give them, by field."""
+    """The parameters and the initial condition that the file and one of its sets give, by field."""
     chosen = card["presets"].get(preset, {})
     return {
         prefix + name: written(value)

@@ -1,4 +1,4 @@
-"""From a result that has been read back to the address, and the measured points, that it had."""
+"""From a result that has been read back to the URL, and the measured points, that it had."""
 
 from __future__ import annotations
 
@@ -46,7 +46,9 @@ def _stimulus_fields(result: Any, card: Card) -> dict[str, str]:
     """A result over all amplitudes leaves the form at the largest."""
     request = result.request
     direction = direction_name(request["direction"], request["variables"])
-    if direction is None:  # the form has a component for variables that are set aside too
+    if (
+        direction is None
+    ):  # the form has a component for variables that are left out of the cycle too
         parts = dict(zip(request["variables"], request["direction"], strict=False))
         direction = ",".join(written(parts.get(name, 0.0)) for name in card["variables"])
     size = request["to"] if (amplitude := result_amplitude(result)) is None else amplitude

@@ -1,4 +1,4 @@
-"""Numbers and queries, to and from the text that a form or an address holds."""
+"""Numbers and queries, to and from the text that a form or a URL holds."""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ from reset_core.analyses.critical.result import coarse_to_fine
 from reset_core.analyses.surface.result import PAGE_AMPLITUDES
 from reset_core.analyses.tongues.circle_map import LONGEST_INTERVAL
 from reset_core.analyses.tongues.grid import window_for
-from reset_core.analyses.tongues.result import Window
+from reset_core.analyses.tongues.result import IntervalWindow
 from reset_core.forms.text import number, rounded
 
 TRAIN_CHOICES = ("every", "first", "window")
@@ -27,7 +27,7 @@ class Zoom(NamedTuple):
     low: float = 0.0
     high: float = 1.0
 
-    def window(self, period: float, duration: float) -> Window:
+    def window(self, period: float, duration: float) -> IntervalWindow:
         """Without the periods at which pulses would overlap. If no others remain, the usual one."""
         if self.shortest is not None and self.longest is not None:
             shortest = max(self.shortest, duration, SHORTEST_SHOWN * period)

@@ -25,7 +25,7 @@ def with_first_reset(form: Form, portrait: Portrait) -> Form:
         form = form.changed(direction=portrait.first_direction)
     if form.parameter:
         form = switched(form, "pulse", size)
-    if not set(form["plane"].split(",")) <= set(portrait.variables):  # one is set aside
+    if not set(form["plane"].split(",")) <= set(portrait.variables):  # one is left out of the cycle
         own = [name for name in portrait.variables if name in form.card["variables"]]
         form = form.changed(plane=",".join(own[:2]))
     return form.changed(amplitude=written(first_amplitude(form, size.scales)))

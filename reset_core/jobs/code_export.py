@@ -96,11 +96,11 @@ class _Setting(NamedTuple):
     value: Any
 
 
-def _copied(described: BaseModel, recipe: str) -> Iterator[_Setting]:
-    """The options that belong in this recipe, and are not at their defaults."""
+def _copied(described: BaseModel, language: str) -> Iterator[_Setting]:
+    """The options that belong in this language, and are not at their defaults."""
     given = described.model_dump(exclude_defaults=True)
     for name, option in asked_by(Option, type(described)).items():
-        if name in given and recipe in option.copied_to:
+        if name in given and language in option.copied_to:
             yield _Setting(option.flag(name), option.keyword(name), given[name])
 
 

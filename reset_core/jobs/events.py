@@ -22,7 +22,7 @@ State = Literal["queued", "running", "done", "stopped", "failed", "cancelled"]
 
 @dataclass(frozen=True)
 class CycleSearchProgress(Progress):
-    """A long search for the cycle. A job can be stopped here, with nothing to hand over."""
+    """A long search for the cycle. A job can be stopped here, with nothing to send."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class FullResult(NamedTuple):
     blocks: int
 
 
-class Opening(NamedTuple):
+class LoadedFile(NamedTuple):
     """Of a result from a file: the `reading` of its model, its count of `pins`, and its `view`."""
 
     reading: Reading
@@ -72,12 +72,12 @@ class JobResult:
     verdict: SolverAgreement | None = None
     whole: FullResult | None = None
     is_out_of_time: bool = False
-    opening: Opening | None = None
+    opening: LoadedFile | None = None
 
 
 @dataclass(frozen=True)
 class Unsuited:
-    """Sketched before a job ends with an `UnsuitedError`, which the page shows as no fault."""
+    """Sent before a job ends with an `UnsuitedError`, which the page shows as no fault."""
 
     message: str
 

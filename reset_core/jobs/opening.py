@@ -17,7 +17,7 @@ from reset_core.cycle.finding import Cycle
 from reset_core.errors import InputError, ModelError, NoCycleError, quoted
 from reset_core.export import ALTERATIONS
 from reset_core.jobs.catalogue import safe_name
-from reset_core.jobs.events import Event, JobResult, Opening
+from reset_core.jobs.events import Event, JobResult, LoadedFile
 from reset_core.jobs.preparing import prepare, read_for_form, read_model
 from reset_core.jobs.requests import OpenRequest, ReadRequest
 from reset_core.models import Model
@@ -56,7 +56,7 @@ def open_job(request: OpenRequest) -> Iterator[Event]:
         value = pins[request.pin].curve
     text = ModelChoice(name=safe_name(value.request["model"]), text=value.request["model_text"])
     try:
-        opening = Opening(read_for_form(text), len(pins), dict(value.view))
+        opening = LoadedFile(read_for_form(text), len(pins), dict(value.view))
     except InputError as error:
         raise InputError(f"The model in {quoted(request.model.name)} is faulty. {error}") from None
     value = replace(value, pins=()) if isinstance(value, Curve) else value

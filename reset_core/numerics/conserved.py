@@ -1,4 +1,4 @@
-"""Conserved totals along a closed orbit.
+"""Conserved quantities along a closed orbit.
 
 Each gives a Floquet multiplier at 1, whose left vector is the total's gradient. The linear ones
 are known from the equations. The gradient of a hidden one is that vector, carried round the orbit.

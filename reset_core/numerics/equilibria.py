@@ -16,7 +16,7 @@ NEUTRAL_RATE = 1e-9  # relative to the largest eigenvalue
 class Equilibrium(NamedTuple):
     """A zero of the field. The eigenvalues of DF there are in order of falling real part.
 
-    Those of conserved totals are left out, unless nothing else is left.
+    Those of conserved quantities are left out, unless nothing else is left.
     """
 
     state: Array
@@ -61,7 +61,7 @@ def find_equilibrium(model: NativeField, guess: Array, scale: Array) -> Equilibr
 
 
 def _with_eigenvalues(state: Array, jacobian: Array, scale: Array, totals: Array) -> Equilibrium:
-    """The Jacobian and the totals are in scaled variables."""
+    """The Jacobian and the conserved quantities are in scaled variables."""
     level = np.eye(len(state))
     if 0 < len(totals) < len(state):
         level = np.linalg.svd(totals)[2][len(totals) :]

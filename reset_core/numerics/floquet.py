@@ -7,7 +7,7 @@ each the flow's direction f is projected out, with P = 1 − f fᵀ/|f|²:
     multipliers other than 1     the eigenvalues of  P_K Φ_K ⋯ P_1 Φ_1,  by periodic QR iteration
     the adjoint                  Z_k = P_k Φ_kᵀ Z_{k+1} + f_k/|f_k|²,  so that Z·f = 1 throughout
 
-P also removes the gradients of conserved totals, so all this happens on the orbit's own level.
+P also removes the gradients of conserved quantities, so all this happens on the orbit's own level.
 Every vector is in the loop's local sizes, and time is in periods.
 """
 
@@ -86,7 +86,7 @@ def noise_gain(linear: Linearisation) -> float:
 def multipliers(linear: Linearisation, sweeps: int = MOST_SWEEPS) -> ComplexArray:
     """The trivial multiplier, then the others by falling size; infinite ones if they overflow.
 
-    There is a 0 for each conserved total, and one for a model of one variable.
+    There is a 0 for each conserved quantity, and one for a model of one variable.
     """
     size = linear.flows.shape[1]
     with np.errstate(all="ignore"):

@@ -38,7 +38,7 @@ SAME_POINT, NEAR_POINT = 1e-7, 1e-3
 CUBIC_ERROR = 1e-3
 WIDEST_GAP = 0.1
 PERIOD_MARGIN = 0.1
-CLEARANCE = 0.3  # of the furthest that a lap gets from its events
+CLEARANCE = 0.3  # of the furthest that a revolution gets from its events
 CORNER_STRIDE = 0.3  # of the mean step
 HOPELESS_MULTIPLIER = 1e6
 SMALLEST_LOOP = 1e-4  # a smaller one is an equilibrium, which has every period
@@ -51,11 +51,11 @@ class Return(NamedTuple):
     time: float
     distance: float
     is_exact: bool = False  # the distance is only the integrator's error
-    most_rows: int | None = None  # a lap that needs more has met noise in the field
-    hidden: int = 0  # conserved totals that the model does not know of
+    most_rows: int | None = None  # a revolution that needs more has met noise in the field
+    hidden: int = 0  # conserved quantities that the model does not know of
 
 
-class Lap(NamedTuple):
+class Revolution(NamedTuple):
     """An orbit that nearly closes. The `mismatch` is across the flow, in its start's `sizes`."""
 
     loop: Loop
@@ -72,7 +72,7 @@ class Lap(NamedTuple):
 class ClosedOrbit(NamedTuple):
     """A periodic orbit. The trivial multiplier comes first, then the others by falling size.
 
-    `noise` is 0 unless rounding errors keep it from closing. Then it is how much laps differ.
+    `noise` is 0 unless rounding errors keep it from closing. Then it is how much returns differ.
     """
 
     loop: Loop
@@ -121,7 +121,7 @@ def close_returns(flow: Flow, path: Array, scale: Array) -> list[Return]:
 
 
 def _slow_state(path: Array, scale: Array, period: float) -> Array:
-    """A slow state of the last lap: at a fast one, Newton's matrix is ill-conditioned."""
+    """A slow state of the last period: at a fast one, Newton's matrix is ill-conditioned."""
     rows = path[np.searchsorted(path[:, TIME], path[-1, TIME] - period * np.linspace(0, 1, 101))]
     rows = rows[_clear_of_events(path, rows[:, TIME])]
     speeds = np.linalg.norm(rates_of(rows) / scale, axis=1)
@@ -154,7 +154,7 @@ def hermite(ends: tuple[Array, Array, Array, Array], place: Array) -> Array:
 
 
 def _sample_loop(flow: Flow, rows: Array) -> Loop | None:
-    """Interpolate the orbit through the rows of a lap, by short integrations."""
+    """Interpolate the orbit through the rows of a revolution, by short integrations."""
     period, starts, resets = rows[-1, TIME], states_of(rows)[:-1], event_rows(rows)
     mesh, durations = rows[:, TIME] / period, np.diff(rows[:, TIME])
     times = durations[:, None] * FRACTIONS
@@ -217,7 +217,7 @@ def _step_to_plane(flow: Flow, ends: Array, point: Array, normal: Array) -> Arra
     return newer
 
 
-def run_lap(flow: Flow, state: Array, period: float, like: Return) -> Lap | None:
+def run_revolution(flow: Flow, state: Array, period: float, like: Return) -> Revolution | None:
     """None if the orbit cannot be followed, is only an equilibrium, or is far from closing."""
     rows = _first_return(flow, state, period, like.most_rows)
     if rows is None or np.abs(_mismatch(flow, rows, state) / flow.gauge.scale).max() > WIDEST_GAP:
@@ -229,7 +229,7 @@ def run_lap(flow: Flow, state: Array, period: float, like: Return) -> Lap | None
     linear, sizes = linearise_loop(loop, halved(loop.states.mesh)), loop.sizes(state)
     if not np.isfinite(return_map(linear)).all():
         return None
-    return Lap(loop, linear, state, sizes, _mismatch(flow, rows, state) / sizes)
+    return Revolution(loop, linear, state, sizes, _mismatch(flow, rows, state) / sizes)
 
 
 def close_orbit(flow: Flow, guess: Return, reach: float) -> ClosedOrbit | None:
@@ -238,23 +238,23 @@ def close_orbit(flow: Flow, guess: Return, reach: float) -> ClosedOrbit | None:
     None if it is further away than `reach`, or wildly unstable in the flow's sense of time.
     """
     state, period = guess.state, guess.time
-    best: Lap | None = None
+    best: Revolution | None = None
     leading: list[complex] = []
     for iteration in range(8):
-        if (lap := run_lap(flow, state, period, guess)) is None:
+        if (revolution := run_revolution(flow, state, period, guess)) is None:
             break
-        leading.append(multipliers(lap.linear, sweeps=1)[1])
+        leading.append(multipliers(revolution.linear, sweeps=1)[1])
         if abs(leading[-1]) > (HOPELESS_MULTIPLIER if guess.is_exact else 10):
             break
-        gains = best is None or lap.gap < 0.3 * best.gap
-        if best is None or lap.gap < best.gap:
-            best = lap
+        gains = best is None or revolution.gap < 0.3 * best.gap
+        if best is None or revolution.gap < best.gap:
+            best = revolution
         # After `_improve`, what is left of a small gap is the integrator's noise.
-        is_closed = lap.gap < (CLOSED / 100 if iteration else 3 * flow.clock.tolerance)
-        is_stalled = not gains and (iteration > 2 or _is_noise(flow, lap, leading))
+        is_closed = revolution.gap < (CLOSED / 100 if iteration else 3 * flow.clock.tolerance)
+        is_stalled = not gains and (iteration > 2 or _is_noise(flow, revolution, leading))
         if is_closed or is_stalled or (not gains and best.gap < CLOSED):
             break
-        state, period = _improve(flow, lap, guess.most_rows)
+        state, period = _improve(flow, revolution, guess.most_rows)
         moved = np.abs((state - guess.state) / flow.gauge.scale).max()
         if moved > reach or abs(period / guess.time - 1) > 0.3:
             break
@@ -265,41 +265,50 @@ def close_orbit(flow: Flow, guess: Return, reach: float) -> ClosedOrbit | None:
     return _least_period(flow, orbit, reach, guess.hidden)
 
 
-def _is_noise(flow: Flow, lap: Lap, leading: list[complex]) -> bool:
-    """Whether the laps contract, and the integrator's errors can account for the gap.
+def _is_noise(flow: Flow, revolution: Revolution, leading: list[complex]) -> bool:
+    """Whether the return map contracts, and the integrator's errors can account for the gap.
 
     A slow passage through a bifurcation amplifies them by 1e10 and more.
     """
     contracts = len(leading) > 1 and max(map(abs, leading[-2:])) < 0.9
-    return contracts and lap.gap < 100 * flow.clock.tolerance * noise_gain(lap.linear)
+    return contracts and revolution.gap < 100 * flow.clock.tolerance * noise_gain(revolution.linear)
 
 
-def _improve(flow: Flow, lap: Lap, most_rows: int | None) -> tuple[Array, float]:
-    """Newton's step, and more with the same matrix while they pay: a lap alone is far cheaper."""
-    state, period = lap.start + lap_change(lap) * lap.sizes, abs(lap.loop.period)
+def _improve(flow: Flow, revolution: Revolution, most_rows: int | None) -> tuple[Array, float]:
+    """Newton's step, and more with the same matrix while they pay: integrating is far cheaper."""
+    state, period = (
+        revolution.start + revolution_change(revolution) * revolution.sizes,
+        abs(revolution.loop.period),
+    )
     best = state, period
     for _ in range(8):
         if (rows := _first_return(flow, state, period, most_rows)) is None:
             break
-        after = lap._replace(mismatch=_mismatch(flow, rows, state) / lap.sizes)
-        if after.gap < lap.gap:
+        after = revolution._replace(mismatch=_mismatch(flow, rows, state) / revolution.sizes)
+        if after.gap < revolution.gap:
             best = state, float(rows[-1, TIME])
-        if not flow.clock.tolerance < after.gap < 0.3 * lap.gap:
+        if not flow.clock.tolerance < after.gap < 0.3 * revolution.gap:
             break
-        lap, state, period = after, state + lap_change(after) * lap.sizes, best[1]
+        revolution, state, period = (
+            after,
+            state + revolution_change(after) * revolution.sizes,
+            best[1],
+        )
     return best
 
 
-def lap_change(lap: Lap, damping: float = 0.0) -> Array:
+def revolution_change(revolution: Revolution, damping: float = 0.0) -> Array:
     """Newton's change in the start, across the flow."""
-    across = lap.linear.projections[0]
+    across = revolution.linear.projections[0]
     left, values, right = np.linalg.svd(
-        (1 + damping) * np.eye(len(across)) - return_map(lap.linear)
+        (1 + damping) * np.eye(len(across)) - return_map(revolution.linear)
     )
-    # Least squares, since a hidden total makes the matrix singular.
+    # Least squares, since a hidden conserved quantity makes the matrix singular.
     kept = values > (1e-15 if damping else 1e-7) / max(1.0, values[0])
-    change = right[kept].T @ ((left[:, kept].T @ across @ lap.mismatch) / values[kept])
-    return np.where((lap.start == 0) & (lap.mismatch == 0), 0.0, change)  # the extinct stay so
+    change = right[kept].T @ ((left[:, kept].T @ across @ revolution.mismatch) / values[kept])
+    return np.where(
+        (revolution.start == 0) & (revolution.mismatch == 0), 0.0, change
+    )  # the extinct stay so
 
 
 def _least_period(flow: Flow, orbit: ClosedOrbit, reach: float, hidden: int) -> ClosedOrbit | None:
@@ -309,13 +318,15 @@ def _least_period(flow: Flow, orbit: ClosedOrbit, reach: float, hidden: int) -> 
     """
     states = orbit.loop.states
     start = states(0.0)
-    laps = np.arange(2, max(3, len(states.mesh) // 6))
-    offsets = folded(flow.model.periods, states(1 / laps) - start)
+    revolutions = np.arange(2, max(3, len(states.mesh) // 6))
+    offsets = folded(flow.model.periods, states(1 / revolutions) - start)
     distances = np.abs(offsets / orbit.loop.sizes(start)).max(axis=1)
     near = np.flatnonzero(distances < NEAR_POINT)
     # Neighbouring counts come near too, on a slow stretch, so only the most likely ones are tried.
-    for index in near[np.argsort(distances[near] / laps[near])][:3]:
-        guess = Return(start, abs(orbit.loop.period) / int(laps[index]), float(distances[index]))
+    for index in near[np.argsort(distances[near] / revolutions[near])][:3]:
+        guess = Return(
+            start, abs(orbit.loop.period) / int(revolutions[index]), float(distances[index])
+        )
         shorter = close_orbit(flow, guess._replace(hidden=hidden), reach)
         is_stable = shorter is not None and abs(shorter.multipliers[1]) < 1
         if is_stable or (shorter is not None and distances[index] < SAME_POINT):

@@ -49,13 +49,13 @@ class Piecewise(NamedTuple):
         lengths = np.diff(self.mesh)
         pieces = chebyshev.chebint(self.coefficients, lbnd=-1, axis=1) * lengths[:, None, None] / 2
         totals = np.cumsum(pieces.sum(axis=1), axis=0)
-        laps, inside = np.divmod(places + self.origin, 1.0)
+        revolutions, inside = np.divmod(places + self.origin, 1.0)
         piece = self.pieces_of(inside)
         basis = chebyshev.chebvander(
             2 * (inside - self.mesh[piece]) / lengths[piece] - 1, DEGREE + 1
         )
         beyond = np.einsum("...k,...kn->...n", basis - 1, pieces[piece])
-        return laps[..., None] * totals[-1] + totals[piece] + beyond
+        return revolutions[..., None] * totals[-1] + totals[piece] + beyond
 
 
 def sample_places(mesh: Array) -> Array:

@@ -43,7 +43,7 @@ class Loop(NamedTuple):
     """An orbit that is closed, or nearly: `states` maps fractions of `period` to states.
 
     An angle may come back whole turns further on. `hidden` has the gradients of the conserved
-    totals that the model does not know of, end to end. `durations` has the time that each piece
+    quantities that the model does not know of, end to end. `durations` has the time that each piece
     takes: the mesh gives that to few digits in a jump that lasts 1e-13 of the period.
     """
 
@@ -83,7 +83,7 @@ class Loop(NamedTuple):
         return switches_at(self.model, states, states)[0][:, : self.model.switch_count]
 
     def totals(self, places: Array) -> Array:
-        """The gradients of all conserved totals, of shape (places, totals, n)."""
+        """The gradients of all conserved quantities, of shape (places, totals, n)."""
         size = len(self.scale)
         found = np.tile(self.model.totals.reshape(-1, size), (len(places), 1, 1))
         if self.hidden is None:

@@ -84,7 +84,7 @@ class Portrait:
 
 @dataclass(frozen=True)
 class Motion:
-    """What a model does in place of a cycle, from its initial state. `message` says it in words."""
+    """What a model does from its initial condition, if it has no cycle; `message` has the words."""
 
     message: str
     variables: tuple[str, ...]
@@ -124,7 +124,7 @@ def _portrayed(cycle: Cycle) -> Portrait:
     if len(variables) == 1:
         variables, labels, up = [*variables, f"{variables[0]}′"], [*labels, f"{variables[0]}′"], 1
     jumps = event_chords(
-        phases, states[:, : len(cycle.scales)] / cycle.scales, cycle.gates.event_phases
+        phases, states[:, : len(cycle.scales)] / cycle.scales, cycle.sections.event_phases
     )
     leaps = np.stack([states[:-1], states[1:], states[1:] * np.nan], axis=1)[jumps]
     sizes = np.ptp(states, axis=0)[len(cycle.scales) :]
@@ -161,7 +161,7 @@ def _moving_axes(cycle: Cycle) -> tuple[int, int]:
 
 
 def _first_direction(cycle: Cycle) -> str | None:
-    """The first variable in which a kick keeps the totals and shifts the phase noticeably."""
+    """The first variable in which a kick is allowed, and shifts the phase noticeably."""
     size, totals = len(cycle.scales), cycle.totals
     levels = np.maximum(np.abs(cycle.state(cycle.phases)).max(axis=0), cycle.scales)
     nearest = totals.nearest(np.eye(size)[0], levels)

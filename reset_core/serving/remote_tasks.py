@@ -18,7 +18,7 @@ from reset_core.analyses.curves.events import (
     TaskLogged,
     TasksElsewhere,
 )
-from reset_core.analyses.curves.task_log import Done, Task
+from reset_core.analyses.curves.task_log import Task, TaskOutcome
 from reset_core.jobs.events import JobResult
 from reset_core.serving.placement import RECLAIMED, PlacedJob, Placement, Reservation
 from reset_core.serving.runner import Run, StopCheck, WorkItem
@@ -37,14 +37,14 @@ class RemoteTasks:
         self._spare: SpareTasks | None = None
         self._reservations: dict[Task, Reservation] = {}
         self._done: set[Task] = set()
-        self._ended: queue.SimpleQueue[tuple[Task, Done | None]] = queue.SimpleQueue()
+        self._ended: queue.SimpleQueue[tuple[Task, TaskOutcome | None]] = queue.SimpleQueue()
         self._last_sent: TasksElsewhere | None = None
 
     def observe(self, event: object) -> None:
         """Follow the events of the job's own worker."""
         if isinstance(event, SpareTasks):
             self._spare = event
-        elif isinstance(event, TaskLogged) and isinstance(event.entry, Done):
+        elif isinstance(event, TaskLogged) and isinstance(event.entry, TaskOutcome):
             self._done.add(event.entry.task)
             if reservation := self._reservations.get(event.entry.task):
                 reservation.stop = RECLAIMED
@@ -86,7 +86,7 @@ class RemoteTasks:
             with closing(self._run_on(reservation.node, work, lambda: reservation.stop)) as events:
                 *_, last = events
             value = last.value if isinstance(last, JobResult) else None
-            done = value if isinstance(value, Done) and value.task == remote.task else None
+            done = value if isinstance(value, TaskOutcome) and value.task == remote.task else None
         finally:
             if done is None and reservation.stop is None:
                 self._job.failed.add(reservation.node)

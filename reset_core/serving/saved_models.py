@@ -17,8 +17,7 @@ from reset_core.analyses.requests import Request
 from reset_core.errors import InputError, ResetError
 from reset_core.folders import data_folder
 from reset_core.jobs.catalogue import KEY_PATTERN, Source, is_key, safe_name
-from reset_core.jobs.query import fields_of_query
-from reset_core.jobs.requests import make_request
+from reset_core.jobs.requests import fields_of_query, make_request
 from reset_core.serving.settings import raise_advice, read_settings
 
 __all__ = ["KEY_PATTERN", "Source", "is_key", "load", "request_from_query", "safe_name", "save"]

@@ -10,7 +10,7 @@ import pickle
 
 from reset_core.analyses.curves.request import CurveRequest
 from reset_core.analyses.curves.result import Curve
-from reset_core.analyses.curves.task_log import Done, Entry, Task, TaskLog
+from reset_core.analyses.curves.task_log import Entry, Task, TaskLog, TaskOutcome
 from reset_core.analyses.requests import Request
 from reset_core.jobs.events import JobResult
 from reset_core.serving.store import JobStore, result_key
@@ -61,7 +61,7 @@ class StoredTaskLog:
                 self._store.delete(name)
 
     def _count(self, entry: Entry) -> str:
-        name = self._name(entry.task if isinstance(entry, Done) else None)
+        name = self._name(entry.task if isinstance(entry, TaskOutcome) else None)
         self._names.add(name)
         self._room -= len(pickle.dumps(entry))
         return name

@@ -19,7 +19,7 @@ from reset_core.analyses.running import Control
 from reset_core.errors import ResetError
 from reset_core.jobs.downsampling import downsampled_events
 from reset_core.jobs.events import Event, Failure
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.jobs.running import run_job
 from reset_core.serving.process import ALIVE, COMPILE_ALL, READY, send, take_stdin
 from reset_core.serving.runner import Stop, WorkItem

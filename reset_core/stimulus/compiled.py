@@ -20,7 +20,7 @@ BY_PHASE, BY_AMPLITUDE, BY_ANGLE = range(3)
 _NO_STATE = np.empty((1, 0))
 
 
-class Family(NamedTuple):
+class CompiledSweep(NamedTuple):
     """A `Sweep` and its `Stimulus` in the form that kernels take. Flat tuples pass fastest."""
 
     cycle: Piecewise
@@ -34,10 +34,10 @@ class Family(NamedTuple):
     is_singular: bool  # whether the field has an infinite derivative by the parameter
 
 
-def compiled_family(sweep: Sweep, cycle: Piecewise, is_singular: bool = False) -> Family:
+def compiled_sweep(sweep: Sweep, cycle: Piecewise, is_singular: bool = False) -> CompiledSweep:
     """The resets of `sweep` from the orbit `cycle`."""
     stimulus = sweep.base
-    return Family(
+    return CompiledSweep(
         cycle,
         ("theta_old", "amplitude", "angle").index(sweep.abscissa),
         np.array(stimulus.direction, float),
@@ -51,14 +51,14 @@ def compiled_family(sweep: Sweep, cycle: Piecewise, is_singular: bool = False) -
 
 
 @inlined
-def old_phase(flow: Flow, family: Family, x: float) -> float:
+def old_phase(flow: Flow, family: CompiledSweep, x: float) -> float:
     if family.varies != BY_PHASE:
         return family.phase
     return min(x, LAST_PHASE) if flow.model.event_count else x
 
 
 @inlined
-def start_reset(flow: Flow, family: Family, x: float) -> float:
+def start_reset(flow: Flow, family: CompiledSweep, x: float) -> float:
     """Begin the reset with abscissa `x` at time 0, and return the log of its tangent's length.
 
     A kick goes into the flow's state, and a pulse into its forcing. A kick may fire events.
@@ -103,7 +103,7 @@ def next_corner(flow: Flow) -> float:
 
 
 @inlined
-def pass_corner(flow: Flow, family: Family) -> None:
+def pass_corner(flow: Flow, family: CompiledSweep) -> None:
     """Give the flow, which has arrived at `next_corner`, the forcing that follows it.
 
     A threshold that is the pulse's parameter may jump across the state, which fires its event.
@@ -117,13 +117,13 @@ def pass_corner(flow: Flow, family: Family) -> None:
 
 
 @inlined
-def end_of_stimulus(family: Family) -> float:
+def end_of_stimulus(family: CompiledSweep) -> float:
     """The time from which the model is left to itself."""
     return family.spans[-1, END] if len(family.spans) else 0.0
 
 
 @inlined
-def resume_stimulus(flow: Flow, family: Family) -> None:
+def resume_stimulus(flow: Flow, family: CompiledSweep) -> None:
     """Bring the forcing up to a clock that was set forward just after `start_reset`."""
     clock, size = flow.clock, len(flow.gauge.scale)
     number = 0
@@ -144,14 +144,14 @@ def move_stimulus(flow: Flow, step: float) -> None:
     flow.forcing[-2] += step * flow.forcing[-1]
 
 
-def follow_reset(flow: Flow, family: Family, x: float, until: float, path: Array) -> int:
+def follow_reset(flow: Flow, family: CompiledSweep, x: float, until: float, path: Array) -> int:
     """Start the reset at `x`, or go on if that is NaN, up to a time. See `advance`."""
     return follow_resets(flow, family, np.array([x], float), until, path, _NO_STATE)
 
 
 @kernel
 def follow_resets(
-    flow: Flow, family: Family, places: Array, until: float, path: Array, ends: Array
+    flow: Flow, family: CompiledSweep, places: Array, until: float, path: Array, ends: Array
 ) -> int:
     """The same for many, as a call costs more than a kick. Returns the last one's outcome.
 
@@ -168,7 +168,7 @@ def follow_resets(
 
 
 @inlined
-def _follow(flow: Flow, family: Family, until: float, path: Array) -> int:
+def _follow(flow: Flow, family: CompiledSweep, until: float, path: Array) -> int:
     while True:
         corner = next_corner(flow)
         outcome = advance(flow, min(corner, until), path)

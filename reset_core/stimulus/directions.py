@@ -18,8 +18,8 @@ def variable_index(variables: Sequence[str], name: str, set_aside: Iterable[str]
     meant = spelling(name, [*variables, *set_aside])
     if meant is not None and meant not in variables:
         raise InputError(
-            f"The variable {quoted(name)} feeds nothing back, so it is set aside and has no "
-            f"bearing on the phase; choose one of {', '.join(variables)}."
+            f"The variable {quoted(name)} feeds nothing back, so it is left out of the cycle and "
+            f"has no bearing on the phase; choose one of {', '.join(variables)}."
         )
     if meant is None:
         raise InputError(

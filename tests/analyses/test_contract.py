@@ -20,8 +20,7 @@ from reset_core.forms.restoring import result_query
 from reset_core.jobs.code_export import command_line, python_lines
 from reset_core.jobs.downsampling import downsampled_events
 from reset_core.jobs.events import JobResult
-from reset_core.jobs.query import fields_of_query
-from reset_core.jobs.requests import make_request
+from reset_core.jobs.requests import fields_of_query, make_request
 from reset_core.jobs.running import run_job
 from reset_core.runs import StopReason
 from reset_core.serving.codec import decode, encode

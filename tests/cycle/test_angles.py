@@ -1,4 +1,4 @@
-"""Cycles round a cylinder or a torus, and variables that are set aside."""
+"""Cycles round a cylinder or a torus, and variables that are left out of the cycle."""
 
 import math
 

@@ -75,7 +75,7 @@ def test_the_user_may_choose_the_variable_of_phase_zero():
         ("x'=x^2+1\ny'=-y", "unbounded", "x grows"),
         ("x'=y+0.1*x\ny'=-x\ninit x=1", "unbounded", "grows"),
         ("a'=1.5+1/(2+a^2)\nb'=-b", "unbounded", "@ fold=a"),
-        ("r'=1-r\nangle'=r", "rest", "Set aside.*@ fold=angle"),
+        ("r'=1-r\nangle'=r", "rest", "Left out of the cycle.*@ fold=angle"),
         ("x'=y\ny'=-sin(x)\ninit x=1", "neutral", "conserved"),
         ("x'=x*(1-y)\ny'=y*(x-1)\ninit x=2, y=1", "neutral", "conserved"),
         (HOPF + "u'=u-v-u*(u^2+v^2)\nv'=u+v-v*(u^2+v^2)\ninit v=1", "neutral", "coupling"),
@@ -85,7 +85,7 @@ def test_the_user_may_choose_the_variable_of_phase_zero():
         ("y'=v\nv'=-9.8\nglobal -1 y {v=-.8*v}\ninit y=1", "nonsmooth", "ever faster"),
         ("y'=v\nv'=-9.8\nglobal -1 y-1 {v=-.99*v}\ninit y=2", "nonsmooth", "ever faster"),
         ("x'=10*(y-x)\ny'=28*x-y-x*z\nz'=x*y-8*z/3\ninit x=1", "chaos", "chaotic"),
-        ("x'=ln(x)\ny'=x", "undefined", "initial state"),
+        ("x'=ln(x)\ny'=x", "undefined", "initial condition"),
         ("x'=-sign(x)\ny'=1-y\ninit x=1", "nonsmooth", "slides"),
     ],
 )

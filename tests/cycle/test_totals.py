@@ -1,4 +1,4 @@
-"""Conserved totals. Each model is held to the same one with the total eliminated by hand."""
+"""Conserved quantities. Each model is held to the same one with the total eliminated by hand."""
 
 import numpy as np
 import pytest
@@ -57,13 +57,13 @@ def test_a_stimulus_that_changes_it_is_refused_with_one_that_does_not(pooled):
 
 def test_a_nonlinear_total_is_found_from_the_multipliers():
     hidden, angle = cycle_of_text(JUNCTION), cycle_of_text("v'=1.2-sin(phi)-v/2\nphi'=v")
-    assert "hidden quantity of c, s" in hidden.notes[0]
+    assert "hidden conserved quantity of c, s" in hidden.notes[0]
     assert hidden.period == pytest.approx(angle.period, rel=1e-9)
     assert np.abs(wrap(landings(hidden, "v", 0.7) - landings(angle, "v", 0.7))).max() < 1e-6
     apart = landings(hidden, "I", 1, duration=1) - landings(angle, "v", 1, duration=1)
     assert np.abs(wrap(apart)).max() < 1e-6
     for direction in ("c", "g"):
-        with pytest.raises(rc.InputError, match="hidden quantity"):
+        with pytest.raises(rc.InputError, match="hidden conserved quantity"):
             rc.ptc(hidden, direction, 0.1, duration=1)
 
 

@@ -14,7 +14,7 @@ from reset_core.analyses.limit_cycle.request import CycleRequest
 from reset_core.cli import terminal
 from reset_core.jobs import requests
 from reset_core.jobs.code_export import command_line, python_lines
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 
 PULSE = "model=sinoatrial&direction=V&amplitude=5&unit=pA&duration=0.02"
 

@@ -28,7 +28,7 @@ from reset_core.export import json_text
 from reset_core.jobs import blocks, downsampling
 from reset_core.jobs.downsampling import downsample, downsampled_events
 from reset_core.jobs.events import Block, JobResult
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.plotting.portrait import Motion, Portrait, ResetOrbit, Resets
 from reset_core.runs import PartialResult, Progress
 from reset_core.serving.schedule import Job, Owner

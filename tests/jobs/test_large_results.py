@@ -21,8 +21,7 @@ from callbacks.lanes import BusyError, Lane
 from reset_core.analyses.curves.orbits import reset_orbit
 from reset_core.export import csv_text
 from reset_core.jobs.events import Block, JobResult
-from reset_core.jobs.query import request_from_query
-from reset_core.jobs.requests import REQUESTS
+from reset_core.jobs.requests import REQUESTS, request_from_query
 from reset_core.runs import Progress
 from reset_core.serving.full_results import FullResults, NotStoredError
 from reset_core.serving.pool import WorkerPool

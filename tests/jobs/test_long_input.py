@@ -12,7 +12,7 @@ from app import create_app
 from reset_core.analyses.running import Control
 from reset_core.errors import LONGEST_MESSAGE, InputError, ModelError, ResetError
 from reset_core.jobs.events import Status
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.jobs.running import run_job
 from reset_core.serving.queue import open_queue
 from reset_core.serving.settings import Settings

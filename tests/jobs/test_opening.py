@@ -14,8 +14,7 @@ from reset_core.analyses.running import Control
 from reset_core.errors import InputError, ResetError
 from reset_core.forms.form import read_form
 from reset_core.forms.restoring import result_query
-from reset_core.jobs.query import fields_of_query
-from reset_core.jobs.requests import make_request
+from reset_core.jobs.requests import fields_of_query, make_request
 from reset_core.jobs.running import run_job
 
 RELEASED = Path(__file__).parents[1] / "promises/released"

@@ -14,8 +14,7 @@ from callbacks.turn import Turn, first_page
 from layouts.page import page_props
 from reset_core.analyses.running import Control
 from reset_core.jobs.events import Status
-from reset_core.jobs.query import request_from_query
-from reset_core.jobs.requests import make_request
+from reset_core.jobs.requests import make_request, request_from_query
 from reset_core.jobs.running import run_job
 
 FILE, CURVE = "f" * 32, "c" * 32

@@ -1,8 +1,7 @@
 import pytest
 
 from reset_core.errors import InputError
-from reset_core.jobs.query import request_from_query
-from reset_core.jobs.requests import make_request
+from reset_core.jobs.requests import make_request, request_from_query
 
 KICK = "model=winfree&direction=1,0&amplitude=0.5"
 

@@ -1,4 +1,4 @@
-"""Choosing a model, its parameters and its initial state, and what it says about itself."""
+"""Choosing a model, its parameters and its initial condition, and what it says about itself."""
 
 import pickle
 

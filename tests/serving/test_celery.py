@@ -15,7 +15,7 @@ from services import Service
 from benchmarks.instance import Browser, wait_for
 from reset_core.errors import ResetError
 from reset_core.jobs.events import Failure, JobResult
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.serving import broker, codec, remote
 from reset_core.serving.node import ABANDONED, _Link
 from reset_core.serving.runner import WorkItem

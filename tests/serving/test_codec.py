@@ -16,8 +16,7 @@ from reset_core.analyses.running import Control
 from reset_core.errors import ModelError, ResetError
 from reset_core.jobs.downsampling import downsampled_events
 from reset_core.jobs.events import JobResult
-from reset_core.jobs.query import request_from_query
-from reset_core.jobs.requests import make_request
+from reset_core.jobs.requests import make_request, request_from_query
 from reset_core.jobs.running import run_job
 from reset_core.serving.codec import CodecError, decode, encode
 

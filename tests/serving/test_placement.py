@@ -1,6 +1,6 @@
 """Who gets the idle workers of other machines."""
 
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.serving.placement import RECLAIMED, Placement
 from reset_core.serving.runner import WorkItem
 

@@ -12,7 +12,7 @@ import pytest
 from benchmarks.instance import wait_for
 from reset_core.analyses.curves.events import Points
 from reset_core.errors import ResetError
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.serving import queue as queue_module
 from reset_core.serving.queue import open_queue
 from reset_core.serving.schedule import Owner

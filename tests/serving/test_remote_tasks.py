@@ -9,9 +9,9 @@ import pytest
 from services import Service
 
 from benchmarks.instance import wait_for
-from reset_core.analyses.curves.task_log import Done
+from reset_core.analyses.curves.task_log import TaskOutcome
 from reset_core.analyses.running import Control
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.jobs.running import run_job
 from reset_core.serving import schedule
 from reset_core.serving.placement import Placement
@@ -113,7 +113,7 @@ def test_a_stopped_curve_goes_on_over_both_machines_to_the_same_numbers(
     spy(monkeypatch, Placement, "release", lambda *_: held[0].resume())
     spy(monkeypatch, RemoteTasks, "updates", mail.extend)
     curve = curve_of(queue, submit(queue, CLIFFS), "done")
-    assert any(isinstance(one, Done) for one in mail)
+    assert any(isinstance(one, TaskOutcome) for one in mail)
     assert_same_as_alone(curve, CLIFFS)
 
 
@@ -128,7 +128,7 @@ def test_a_job_that_gives_way_keeps_its_stretches_on_the_other_machine(
             runs.append((node, []))
 
     def note_entry(_, entry):
-        if isinstance(entry, Done) and entry.task.end <= 1:  # the others reach further
+        if isinstance(entry, TaskOutcome) and entry.task.end <= 1:  # the others reach further
             runs[-1][1].append(entry)
 
     spy(monkeypatch, CeleryRunner, "_run_on", note_run)

@@ -18,10 +18,10 @@ from reset_core.analyses.curves.events import (
 from reset_core.analyses.curves.figures import curve_figures
 from reset_core.analyses.curves.outlines import MOST_SPANS, fewer_spans
 from reset_core.analyses.curves.report import curve_facts, unresolved_sentences
-from reset_core.analyses.curves.task_log import Done
+from reset_core.analyses.curves.task_log import TaskOutcome
 from reset_core.analyses.running import Control
 from reset_core.errors import ResetError
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.jobs.running import run_job
 from reset_core.runs import Progress
 from reset_core.serving.codec import decode, encode
@@ -118,7 +118,7 @@ def test_the_same_request_goes_on_and_ends_with_the_same_numbers(kept, lost):
     first = next(e for e in events if isinstance(e, Progress) and e.progress is not None)
     assert (first.progress > 0.3) == (lost != 0)
     before, after = (
-        {done.task for done in one if isinstance(done, Done)}
+        {done.task for done in one if isinstance(done, TaskOutcome)}
         for one in (earlier, entries_of(events))
     )
     assert len(before & after) == {None: 0, 0: len(before), 3: 1}[lost]

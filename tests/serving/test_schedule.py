@@ -1,6 +1,6 @@
 """The order of jobs, on a clock of the test's own."""
 
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.serving.runner import Capacity
 from reset_core.serving.schedule import PREEMPTED, RETRY_AFTER_SECONDS, Job, Owner, Schedule
 

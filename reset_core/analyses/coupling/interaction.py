@@ -53,7 +53,7 @@ class Interaction:
         self._columns = [cycle.model.variables.index(name) for name in terms.nodes]
         mesh = cycle.gradient.mesh - cycle.gradient.origin
         stride = np.clip(len(mesh) // MESH_PANELS, 1, LONGEST_STRIDE)
-        self._corners = np.r_[mesh[::stride], cycle.gates.event_phases, 0.0]
+        self._corners = np.r_[mesh[::stride], cycle.sections.event_phases, 0.0]
         self._divisors = [
             (node, argument)
             for node in terms.nodes.values()
@@ -155,7 +155,7 @@ class Interaction:
                 )
 
     def _check_totals(self) -> None:
-        """Z means nothing across the level of a conserved total."""
+        """Z means nothing across the level of a conserved quantity."""
         totals = self.cycle.totals
         for difference in TRIAL_DIFFERENCES if totals.number else ():
             pushes = np.zeros((len(self.cycle.phases), len(self.cycle.scales)))
@@ -165,5 +165,5 @@ class Interaction:
                     name = totals.names()[min(int(changed.argmax()), len(totals.levels))]
                     raise InputError(
                         f"The model conserves {name}, and this coupling changes it, so the cells "
-                        "would leave their cycle; give terms that cancel in that total."
+                        "would leave their cycle; give terms that cancel in that quantity."
                     )

@@ -73,7 +73,7 @@ def _coupling(cycle: Cycle, text: str, at: Sequence[float], tol: float) -> Steps
 
 
 def _with_variables_read(cycle: Cycle, terms: Terms) -> Steps[Cycle]:
-    """The same cycle, with those variables too that were set aside but that the terms read."""
+    """The same cycle, with the variables that the terms read, if they were left out of it."""
     names = [name for name in cycle.model.set_aside if name in terms.read]
     if not names:
         return cycle

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from reset_core.analyses.critical.resets import Resets
+from reset_core.analyses.critical.resets import ResetPlane
 from reset_core.analyses.critical.tangency import (
     NARROWEST_PAIR,
     Tangency,
@@ -19,10 +19,10 @@ from reset_core.analyses.critical.tangency import (
     faint_pairs,
     solve_tangency,
 )
-from reset_core.analyses.curves.features import extrema_of
+from reset_core.analyses.curves.assembly import extrema_of
 from reset_core.analyses.curves.result import Curve
 from reset_core.analyses.curves.task_log import Task
-from reset_core.analyses.curves.tasks import Problem, TaskRun
+from reset_core.analyses.curves.tasks import CurveProblem, TaskRun
 
 # Both are parts of the largest amplitude.
 FINEST_BRACKET = 1e-6  # where Newton's method fails, as on a cliff, bisection goes this far
@@ -60,7 +60,7 @@ class Bracket(NamedTuple):
         return abs(self.has.sweep.amplitude - self.lacks.sweep.amplitude)
 
 
-def find_tangency(resets: Resets, bracket: Bracket) -> Generator[Any, None, Finding]:
+def find_tangency(resets: ResetPlane, bracket: Bracket) -> Generator[Any, None, Finding]:
     to = resets.sweep.amplitude
     is_narrow = bracket.width < NARROW_BRACKET * to
     # An extremum can also vanish alone, into a gap.
@@ -82,13 +82,13 @@ def _within(bracket: Bracket) -> Finding:
     return Tangency(pair.x % 1, phase, sum(bracket.amplitudes) / 2, bracket.width / 2)
 
 
-def _by_newton(resets: Resets, bracket: Bracket) -> Tangency | None:
+def _by_newton(resets: ResetPlane, bracket: Bracket) -> Tangency | None:
     likely = dict.fromkeys([extra_pair(bracket.has, bracket.lacks), *faint_pairs(bracket.has)[:2]])
     tries = (solve_tangency(resets, pair, *bracket.amplitudes) for pair in likely)
     return next(filter(None, tries), None)
 
 
-def _on_stretches(resets: Resets, bracket: Bracket) -> Generator[Any, None, Finding | None]:
+def _on_stretches(resets: ResetPlane, bracket: Bracket) -> Generator[Any, None, Finding | None]:
     """Narrow the bracket by stretches round the extra pair alone. None if they do not tell.
 
     Just before the merger a curve needs extreme accuracy. So the merger is extrapolated from
@@ -165,11 +165,11 @@ def _window(bracket: Bracket, first: float, last: float) -> Window | None:
 
 
 def _stretch(
-    resets: Resets, like: Curve, amplitude: float, window: Window
+    resets: ResetPlane, like: Curve, amplitude: float, window: Window
 ) -> Generator[Any, None, Curve | None]:
     """The extrema of one PTC within a window. None unless it is continuous there."""
     sweep, tol = resets.sweep_at(amplitude), like.request["tol"]
-    problem = Problem(resets.cycle, sweep, "shooting", tol, ())
+    problem = CurveProblem(resets.cycle, sweep, "shooting", tol, ())
     done = yield from TaskRun(problem, Task(*window, "cliff"), frozenset()).steps()
     if done.gaps or done.stalls or len(done.traces) != 1:
         return None

@@ -14,7 +14,7 @@ from reset_core.stimulus.sweep import Sweep
 FINE_TOLERANCE, COARSE_TOLERANCE = 1e-9, 1e-6
 
 
-class Resets:
+class ResetPlane:
     """The stimuli of a phase sweep, at any amplitude up to the sweep's."""
 
     def __init__(self, cycle: Cycle, sweep: Sweep) -> None:

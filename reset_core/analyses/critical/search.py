@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from reset_core.analyses.critical.narrowing import FINEST_BRACKET, Bracket, find_tangency
 from reset_core.analyses.critical.request import MOST_TANGENCIES
-from reset_core.analyses.critical.resets import Resets
+from reset_core.analyses.critical.resets import ResetPlane
 from reset_core.analyses.critical.result import CriticalPoint, coarse_to_fine
-from reset_core.analyses.critical.scanning import describe_change, shape_of, worth_scanning
 from reset_core.analyses.critical.singularities import (
     Hit,
     crowded_phases,
@@ -19,8 +19,8 @@ from reset_core.analyses.critical.singularities import (
     hit_equilibrium,
     touch_boundary,
 )
-from reset_core.analyses.critical.tangency import Tangency
-from reset_core.analyses.curves.cores import Work, WorkAhead, Workers
+from reset_core.analyses.critical.tangency import Tangency, clear_extrema
+from reset_core.analyses.curves.cores import KeyedRun, WorkAhead, Workers
 from reset_core.analyses.curves.result import Curve
 from reset_core.analyses.curves.solver import CurveRun
 from reset_core.analyses.requests import DEFAULT_TOLERANCE, check_tolerance
@@ -37,8 +37,10 @@ NO_SEARCH = "Critical amplitudes are not sought for a model with events (global)
 
 Span = tuple[float, float]  # of amplitudes
 
+INTRICATE = 20  # extrema; between such a curve and a phaseless amplitude, curves only get dearer
 
-class Step(NamedTuple):
+
+class SearchStep(NamedTuple):
     """News of a search: how far it is, and perhaps a finished curve or a critical point."""
 
     progress: float
@@ -76,7 +78,7 @@ class CriticalSearch:
         self.cycle, self.to, self.tol, self.tangencies = cycle, to, tol, tangencies
         cycle.check_kept(largest)
         self.obstacle = NO_SEARCH if cycle.model.has_events else ""
-        self.resets = Resets(cycle, self.sweep)
+        self.resets = ResetPlane(cycle, self.sweep)
         self.curves = {curve.sweep.amplitude: curve for curve in known}
         self.found: list[CriticalPoint] = []
         self._settled: set[tuple[float, float]] = set()
@@ -85,7 +87,7 @@ class CriticalSearch:
         self._unscanned: list[float] = []
         self._tried: set[tuple[float, float]] = set()
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[SearchStep]:
         if self.obstacle:
             raise UnsuitedError(self.obstacle)
         if not self.curves:
@@ -100,7 +102,9 @@ class CriticalSearch:
                 yield from self._settle(brackets[0], points)
         self._has_ended = True
 
-    def _divide(self, bracket: Span, likely: Callable[[], Iterable[Work]]) -> Iterator[Step]:
+    def _divide(
+        self, bracket: Span, likely: Callable[[], Iterable[KeyedRun]]
+    ) -> Iterator[SearchStep]:
         """Any amplitude inside will do, so a curve that stalls gives way to another."""
         low, high = bracket
         for amplitude in (sum(bracket) / 2, 0.7 * low + 0.3 * high, 0.3 * low + 0.7 * high):
@@ -109,7 +113,7 @@ class CriticalSearch:
                 break
         yield from self._add(work, likely)
 
-    def _scan(self) -> Iterator[Step]:
+    def _scan(self) -> Iterator[SearchStep]:
         """A change of winding is solved for at once, since the scan may then leave much out.
 
         That is only a guess until the curves next to it confirm it: it may lie inside a gap.
@@ -143,31 +147,37 @@ class CriticalSearch:
         self._tried.add(span)
         return self._phaseless(below, above, last_try=False) or []
 
-    def add_curve(self, amplitude: float, likely: Sequence[float] = ()) -> Iterator[Step]:
+    def add_curve(self, amplitude: float, likely: Sequence[float] = ()) -> Iterator[SearchStep]:
         """Compute one more PTC. Free cores begin those of the `likely` amplitudes."""
         return self._add(self._curve_work(amplitude), lambda: map(self._curve_work, likely))
 
-    def _add(self, work: Work, likely: Callable[[], Iterable[Work]]) -> Iterator[Step]:
+    def _add(
+        self, work: KeyedRun, likely: Callable[[], Iterable[KeyedRun]]
+    ) -> Iterator[SearchStep]:
         curve = yield from self._get(work, likely)
         self.curves[curve.sweep.amplitude] = curve
-        yield Step(self._progress, curve=curve)
+        yield SearchStep(self._progress, curve=curve)
 
-    def _get(self, work: Work, likely: Callable[[], Iterable[Work]]) -> Generator[Step, None, Any]:
+    def _get(
+        self, work: KeyedRun, likely: Callable[[], Iterable[KeyedRun]]
+    ) -> Generator[SearchStep, None, Any]:
         for _ in self._ahead.get(work, likely):
-            yield Step(self._progress)
+            yield SearchStep(self._progress)
         return self._ahead.known[work.key]
 
-    def _settle(self, bracket: Span, points: list[CriticalPoint]) -> Iterator[Step]:
+    def _settle(self, bracket: Span, points: list[CriticalPoint]) -> Iterator[SearchStep]:
         self._settled.add(bracket)
         for point in points:
             self.found.append(point)
-            yield Step(self._progress, found=point)
+            yield SearchStep(self._progress, found=point)
 
-    def _curve_work(self, amplitude: float) -> Work:
+    def _curve_work(self, amplitude: float) -> KeyedRun:
         sweep = self.resets.sweep_at(amplitude)
-        return Work(amplitude, lambda: CurveRun(self.cycle, sweep, tol=self.tol, outlined=False))
+        return KeyedRun(
+            amplitude, lambda: CurveRun(self.cycle, sweep, tol=self.tol, outlined=False)
+        )
 
-    def _likely_work(self, brackets: list[Span]) -> Iterator[Work]:
+    def _likely_work(self, brackets: list[Span]) -> Iterator[KeyedRun]:
         """What each bracket needs next, and then what halving the first one again would need."""
         singular = set(self._singular())
         for bracket in brackets:
@@ -178,10 +188,10 @@ class CriticalSearch:
                 yield self._curve_work(sum(bracket) / 2)
         yield from (self._curve_work((end + sum(brackets[0]) / 2) / 2) for end in brackets[0])
 
-    def _tangency_work(self, bracket: Span) -> Work:
+    def _tangency_work(self, bracket: Span) -> KeyedRun:
         curves = Bracket.of(*(self.curves[amplitude] for amplitude in bracket))
-        return Work(
-            bracket, lambda: StepsRun(find_tangency(Resets(self.cycle, self.sweep), curves))
+        return KeyedRun(
+            bracket, lambda: StepsRun(find_tangency(ResetPlane(self.cycle, self.sweep), curves))
         )
 
     def _singular(self) -> list[float]:
@@ -221,8 +231,8 @@ class CriticalSearch:
         return shape_of(self.curves[low])[:-1] != shape_of(self.curves[high])[:-1]
 
     def _solve(
-        self, bracket: Span, likely: Callable[[], Iterable[Work]]
-    ) -> Generator[Step, None, list[CriticalPoint] | None]:
+        self, bracket: Span, likely: Callable[[], Iterable[KeyedRun]]
+    ) -> Generator[SearchStep, None, list[CriticalPoint] | None]:
         """What lies in a bracket, or None if it must be halved first."""
         if set(bracket) & set(self._singular()):
             return None
@@ -337,3 +347,45 @@ class CriticalSearch:
         """All that reproduces a search over these stimuli."""
         stimulus = self.sweep.base.shape_fields()
         return {**self.cycle.request, **stimulus, "to": self.to, "tol": self.tol}
+
+
+def worth_scanning(
+    unscanned: Sequence[float],
+    curves: Mapping[float, Curve],
+    phaseless: Sequence[CriticalPoint],
+    tangencies: int,
+) -> list[float]:
+    """Those furthest from a phaseless amplitude first, and not those that could add no tangency."""
+    singular, scanned = [point.amplitude for point in phaseless], sorted(curves)
+    if not singular:
+        return list(unscanned)
+    counts = {amplitude: len(clear_extrema(curves[amplitude])) for amplitude in scanned}
+    changes = sum(
+        abs(counts[high] - counts[low]) // 2
+        for low, high in itertools.pairwise(scanned)
+        if not any(low < one < high for one in singular)
+    )
+    skipped = set()
+    for low, high in itertools.pairwise(sorted([*scanned, *singular])):
+        is_beside = (low in singular) != (high in singular)
+        is_intricate = max(counts.get(low, 0), counts.get(high, 0)) >= INTRICATE
+        if changes >= tangencies and is_beside and is_intricate:
+            skipped |= {amplitude for amplitude in unscanned if low < amplitude < high}
+    left = [amplitude for amplitude in unscanned if amplitude not in skipped]
+    return sorted(left, key=lambda amplitude: -min(abs(amplitude - one) for one in singular))
+
+
+def shape_of(curve: Curve) -> tuple[float, int, bool, int]:
+    """What stays the same between critical amplitudes; the number of extrema comes last."""
+    winding = math.inf if curve.winding is None else curve.winding
+    return winding, len(edges_of(curve)), bool(curve.branches), len(clear_extrema(curve))
+
+
+def describe_change(below: Curve, above: Curve) -> str:
+    if below.winding is not None and above.winding is not None:
+        return f"the winding changes from {below.winding} to {above.winding}"
+    if all(gap.is_point for gap in (*below.gaps, *above.gaps)):
+        return "the perturbed cycle meets the phaseless set"
+    if not (below.branches and above.branches):
+        return "the last branch vanishes" if below.branches else "a branch appears"
+    return "a gap opens" if len(edges_of(above)) > len(edges_of(below)) else "a gap closes"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reset_core.analyses.critical.resets import Resets
+from reset_core.analyses.critical.resets import ResetPlane
 from reset_core.analyses.curves.orbits import reset_orbit, reset_states
 from reset_core.analyses.curves.result import Curve
 from reset_core.arrays import Array
@@ -42,7 +42,7 @@ def crowded_phases(curve: Curve, count: int) -> list[float]:
     return places
 
 
-def hit_equilibrium(resets: Resets, theta: float, amplitude: float) -> Hit | None:
+def hit_equilibrium(resets: ResetPlane, theta: float, amplitude: float) -> Hit | None:
     """Solve for a reset that ends at an equilibrium with two unstable directions.
 
     The orbit's two unstable coordinates are made to vanish, by Newton's method in (θ_old, A), at
@@ -78,7 +78,7 @@ def _equilibrium_passed(cycle: Cycle, states: Array) -> Equilibrium | None:
 class _Aim:
     """Places are (θ_old, A as a part of the largest amplitude)."""
 
-    def __init__(self, resets: Resets, rest: Equilibrium) -> None:
+    def __init__(self, resets: ResetPlane, rest: Equilibrium) -> None:
         cycle = resets.cycle
         self.resets, self.rest, self.scale = resets, rest, cycle.scales
         self.flow, self.path = cycle.flow(1e-12), new_path(len(rest.state))
@@ -125,7 +125,7 @@ def edges_of(curve: Curve) -> list[float]:
     return [edge for gap in curve.gaps for edge in gap[:2] if 0 < edge < 1]
 
 
-def touch_boundary(resets: Resets, curve: Curve, other: float) -> Hit | None:
+def touch_boundary(resets: ResetPlane, curve: Curve, other: float) -> Hit | None:
     """Where a gap or a branch of `curve` shrinks to nothing on the way to the `other` amplitude.
 
     At each old phase in it, bisection finds the amplitude at which the basin's edge is crossed.
@@ -153,7 +153,7 @@ def touch_boundary(resets: Resets, curve: Curve, other: float) -> Hit | None:
     return None
 
 
-def _crossing(resets: Resets, theta: float, state: bool, own: float, other: float) -> float:
+def _crossing(resets: ResetPlane, theta: float, state: bool, own: float, other: float) -> float:
     while abs(other - own) > EDGE_PRECISION * resets.sweep.amplitude:
         middle = (own + other) / 2
         own, other = (middle, other) if resets.returns(theta, middle) == state else (own, middle)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from reset_core.analyses.critical.request import MOST_TANGENCIES, CriticalRequest, SearchRequest
 from reset_core.analyses.critical.result import CriticalAmplitudes, CriticalPointsSoFar
-from reset_core.analyses.critical.search import CriticalSearch, Step
+from reset_core.analyses.critical.search import CriticalSearch, SearchStep
 from reset_core.analyses.curves.shooting.tracer import load_kernels
 from reset_core.analyses.running import Control, CycleRun, requested_stimulus
 from reset_core.cycle.finding import Cycle
@@ -35,7 +35,7 @@ class AmplitudesRun(CycleRun[Search, Value]):
         )
 
     @abstractmethod
-    def search_steps(self) -> Iterator[Step]: ...
+    def search_steps(self) -> Iterator[SearchStep]: ...
 
     def load_kernels(self) -> None:
         load_kernels(self.cycle, self.search.sweep)
@@ -72,7 +72,7 @@ class CriticalRun(AmplitudesRun[CriticalRequest, CriticalAmplitudes]):
         most = MOST_TANGENCIES if request.tangencies is None else request.tangencies
         super().__init__(request, cycle, control, most)
 
-    def search_steps(self) -> Iterator[Step]:
+    def search_steps(self) -> Iterator[SearchStep]:
         return self.search.steps()
 
     def result(self) -> CriticalAmplitudes:

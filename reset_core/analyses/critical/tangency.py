@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reset_core.analyses.critical.resets import Resets
+from reset_core.analyses.critical.resets import ResetPlane
 from reset_core.analyses.curves.result import Curve, Extremum
 from reset_core.arrays import Array
 
@@ -77,7 +77,7 @@ def extra_pair(has: Curve, lacks: Curve) -> Pair:
     return min(faint_pairs(has), key=mismatch)
 
 
-def solve_tangency(resets: Resets, pair: Pair, has: float, lacks: float) -> Tangency | None:
+def solve_tangency(resets: ResetPlane, pair: Pair, has: float, lacks: float) -> Tangency | None:
     """Newton's method in (θ_old, A), from the amplitude that `has` the pair.
 
     P' is exact, from the orbit's tangent; its derivatives are differences across a small part of

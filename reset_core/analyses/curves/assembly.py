@@ -5,11 +5,12 @@ from __future__ import annotations
 import bisect
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
-from reset_core.analyses.curves.result import Branch, Gap, Landing, Simulated, Unresolved
-from reset_core.analyses.curves.task_log import Done, Traced
+from reset_core.analyses.curves.result import Branch, Extremum, Gap, Landing, Simulated, Unresolved
+from reset_core.analyses.curves.task_log import TaskOutcome, Traced
 from reset_core.stimulus.sweep import Sweep
 
 JOINT_ERROR = 1e-3  # in θ_new, where the slope may be in the hundreds
@@ -21,8 +22,12 @@ STEEP_CORNER = (
 )
 MISMATCH = "two stretches that should meet here do not; try a smaller tolerance"
 
+FAINTEST_TURN = 0.05  # of the tolerance: a maximum and minimum closer than this are noise
+SEAM = 1e-4
+FLAT = 1e-7  # a slope
 
-def joined(outcomes: Sequence[Done]) -> tuple[list[Traced], list[Unresolved]]:
+
+def joined(outcomes: Sequence[TaskOutcome]) -> tuple[list[Traced], list[Unresolved]]:
     """The branches, and the joints that fail. A gap of no width parts branches within one task."""
     chains: list[list[Traced]] = []
     failed = []
@@ -92,7 +97,7 @@ def seam_jump(branches: Sequence[Branch]) -> list[Gap]:
 def landings(
     places: Sequence[float],
     branches: Sequence[Branch],
-    outcomes: Sequence[Done],
+    outcomes: Sequence[TaskOutcome],
     unresolved: Sequence[Unresolved],
     outline: Sequence[Simulated],
 ) -> list[Landing]:
@@ -118,3 +123,50 @@ def outline_dot(sweep: Sweep, x: float, theta: float, slope: float) -> Simulated
     if math.isnan(theta):
         return Simulated(x, None, None)
     return Simulated(x, theta + round(sweep.old_phase(x) - theta), slope)
+
+
+def extrema_of(trace: Traced, tolerance: float, winding: int | None) -> list[Extremum]:
+    """The located turns that stand out from the noise. With a `winding`, the ends are one point."""
+    faintest, branch = FAINTEST_TURN * tolerance, trace.branch
+    found: list[Extremum] = []
+    for turn in trace.turns:
+        if found and _prominence(found[-1], turn.theta_new) < faintest:
+            found.pop()
+        else:
+            found.append(turn)
+    if winding is None:
+        ends = branch.theta_new[[0, -1]]
+        if found and _prominence(found[-1], ends[1]) < faintest:
+            found.pop()
+        return found[1:] if found and _prominence(found[0], ends[0]) < faintest else found
+    return _across_seam(found, branch, winding, faintest)
+
+
+def _prominence(extremum: Extremum, neighbour: float) -> float:
+    """How far a maximum lies above a neighbouring new phase, or a minimum below it.
+
+    It is negative for a corner that leads into a flat stretch, where the slope only falls to 0.
+    """
+    return (extremum.theta_new - neighbour) * (1 if extremum.kind == "max" else -1)
+
+
+def _across_seam(
+    found: list[Extremum], branch: Branch, winding: int, faintest: float
+) -> list[Extremum]:
+    """Maxima and minima alternate round a closed curve, also if one lies exactly on its seam."""
+    if len(found) % 2:
+        if found[-1].x > 1 - SEAM and found[0].x < SEAM:
+            found.pop()
+        else:
+            kind: Literal["max", "min"] = "min" if found[0].kind == "max" else "max"
+            found.insert(0, Extremum(kind, float(branch.x[0]), float(branch.theta_new[0])))
+    if found and _prominence(found[-1], found[0].theta_new + winding) < faintest:
+        return found[1:-1]
+    return found
+
+
+def is_monotone(branch: Branch, extrema: Sequence[Extremum], tolerance: float) -> bool:
+    """Whether a branch takes no new phase twice."""
+    rise = abs(float(branch.theta_new[-1] - branch.theta_new[0]))
+    is_flat = np.abs(np.diff(branch.theta_new)) < FLAT * np.diff(branch.x) / branch.x[-1]
+    return not (extrema or is_flat.any()) and tolerance < rise < 1 + 1e-3

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from reset_core.analyses.curves.gaps import SPOT, SPOT_TURNS, ReturnProbe
 from reset_core.analyses.curves.result import Gap
-from reset_core.analyses.curves.tracing import Jumped, Sample, Stalled, Tracer
+from reset_core.analyses.curves.tracing import Jumped, Stalled, TracedPoint, Tracer
 
 # All lengths are parts of the range.
 SEARCH_POINTS = 256  # a branch inside a gap can be missed if it is narrower than their spacing
@@ -23,7 +23,7 @@ MOST_POINTS = 600_000
 MOST_BRANCHES = 1000
 
 # New samples, and what they extend: those of one trace are joined, in order.
-News = tuple[object, list[Sample]]
+News = tuple[object, list[TracedPoint]]
 NO_NEWS: News = (None, [])  # only a chance to stop
 
 
@@ -35,13 +35,13 @@ class TooSlow(Exception):
 class Stretch:
     """The samples of one branch, by increasing x, and the edges of the gaps beside it."""
 
-    below: list[Sample] = field(default_factory=list)  # from the seed downwards
-    above: list[Sample] = field(default_factory=list)
+    below: list[TracedPoint] = field(default_factory=list)  # from the seed downwards
+    above: list[TracedPoint] = field(default_factory=list)
     low: float | None = None
     high: float | None = None
 
     @property
-    def samples(self) -> list[Sample]:
+    def samples(self) -> list[TracedPoint]:
         return self.below[:0:-1] + (self.above or self.below[:1])
 
     @property
@@ -64,7 +64,7 @@ class BranchSearch:
     probe: ReturnProbe
     stops: Sequence[float]
     interval: tuple[float, float]
-    must_pause: Callable[[list[Sample]], bool]
+    must_pause: Callable[[list[TracedPoint]], bool]
     stretches: list[Stretch] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
     stalls: list[tuple[float, str]] = field(default_factory=list)
@@ -127,7 +127,7 @@ class BranchSearch:
         return None
 
     def _follow(
-        self, stretch: Stretch, samples: list[Sample], seed: float, bound: float
+        self, stretch: Stretch, samples: list[TracedPoint], seed: float, bound: float
     ) -> Generator[News, None, float | None]:
         """Trace towards `bound`. Return the edge that ends the branch, if one does."""
         sense, trace = math.copysign(1.0, bound - seed), object()
@@ -164,13 +164,13 @@ class BranchSearch:
         return None if bound in self.interval else bound
 
 
-def _extend(samples: list[Sample], batch: list[Sample], turns: int, sense: float) -> None:
+def _extend(samples: list[TracedPoint], batch: list[TracedPoint], turns: int, sense: float) -> None:
     for sample in batch:
         # Corrections on a cliff can move x back by a rounding error.
         is_back = bool(samples) and sense * (sample.x - samples[-1].x) < 0
         if turns or is_back:
             x = samples[-1].x if is_back else sample.x
-            sample = Sample(x, sample.theta_new + turns, *sample[2:])
+            sample = TracedPoint(x, sample.theta_new + turns, *sample[2:])
         samples.append(sample)
 
 
@@ -184,7 +184,7 @@ class _EdgeWatch:
     last_look: float = math.inf
     spot: int = 0  # the first sample since x last moved
 
-    def edge_ahead(self, samples: list[Sample]) -> float | None:
+    def edge_ahead(self, samples: list[TracedPoint]) -> float | None:
         end, last = self.probe.sweep.end, samples[-1]
         if len(samples) < 4 or abs(last.x - samples[-4].x) > EDGE_REACH * end:
             return None

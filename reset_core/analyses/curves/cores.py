@@ -80,7 +80,7 @@ def _run_for_a_slice(key: Any, run: Run[Any]) -> TimeSlice:
     return TimeSlice(key, news, True, run.result())
 
 
-class Work(NamedTuple):
+class KeyedRun(NamedTuple):
     """A run that depends only on its `key`."""
 
     key: Hashable
@@ -95,7 +95,9 @@ class WorkAhead:
         self._cores: Cores[Hashable] = Cores(workers)
         self._begun: dict[Hashable, Run[Any]] = {}
 
-    def get(self, needed: Work, likely: Callable[[], Iterable[Work]]) -> Generator[None, None, Any]:
+    def get(
+        self, needed: KeyedRun, likely: Callable[[], Iterable[KeyedRun]]
+    ) -> Generator[None, None, Any]:
         while needed.key not in self.known:
             works = (w for w in itertools.chain([needed], likely()) if w.key not in self.known)
             for time_slice in self._cores.advance((work.key, self._run(work)) for work in works):
@@ -105,7 +107,7 @@ class WorkAhead:
             yield
         return self.known[needed.key]
 
-    def _run(self, work: Work) -> Run[Any]:
+    def _run(self, work: KeyedRun) -> Run[Any]:
         if work.key not in self._begun:
             self._begun[work.key] = work.start()
         return self._begun[work.key]

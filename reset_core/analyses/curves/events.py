@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from reset_core.analyses.curves.result import Point, Simulated
-from reset_core.analyses.curves.task_log import Done, Entry, Task
+from reset_core.analyses.curves.task_log import Entry, Task, TaskOutcome
 from reset_core.plotting.portrait import Portrait
 from reset_core.stimulus.sweep import Sweep
 from reset_core.stimulus.units import MODEL_UNITS, Unit
@@ -39,7 +39,7 @@ class TasksElsewhere:
     tasks: frozenset[Task]
 
 
-Mail = TasksElsewhere | Done  # for a running curve
+Mail = TasksElsewhere | TaskOutcome  # for a running curve
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class CurveOutline:
 
 @dataclass(frozen=True)
 class TaskLogged:
-    """A new part of a curve's ledger, for the server to keep."""
+    """A new part of a curve's task log, for the server to keep."""
 
     entry: Entry
 

@@ -38,8 +38,8 @@ from reset_core.analyses.curves.request import (
 )
 from reset_core.analyses.curves.result import Curve, Point
 from reset_core.analyses.curves.solver import CurveRun
-from reset_core.analyses.curves.task_log import Done, Task, restored
-from reset_core.analyses.curves.tasks import Problem, TaskRun
+from reset_core.analyses.curves.task_log import Task, TaskOutcome, restored
+from reset_core.analyses.curves.tasks import CurveProblem, TaskRun
 from reset_core.analyses.curves.tracing import check_collocation
 from reset_core.analyses.curves.verify import CrossCheck
 from reset_core.analyses.running import Control, CycleRun, requested_stimulus
@@ -241,7 +241,7 @@ class _Exchange:
         if self._offers:
             yield from self._offers.news()
 
-    def points_of(self, outcomes: Iterable[Done]) -> Iterator[Points]:
+    def points_of(self, outcomes: Iterable[TaskOutcome]) -> Iterator[Points]:
         """Those of tasks that were done earlier or elsewhere, with each trace as its own piece."""
         sweep, progress = self._run.sweep, self._run.progress
         branches = (trace.branch for done in outcomes for trace in done.traces)
@@ -278,15 +278,15 @@ class Offers:
             yield SpareTasks(offered, basis)
 
 
-class RemoteTaskRun(CycleRun[CurveRequest, Done]):
+class RemoteTaskRun(CycleRun[CurveRequest, TaskOutcome]):
     """One task of a curve that runs on another worker. Half a task is of no use to that."""
 
-    def steps(self) -> Steps[Done]:
+    def steps(self) -> Steps[TaskOutcome]:
         request, task, basis = self.request, self.control.lent.task, self.control.lent.basis
         if not _is_same_cycle(self.cycle, basis):
             raise ResetError(OTHER_CYCLE)
         sweep = _sweep(request, self.model)
-        problem = Problem(self.cycle, sweep, request.method, request.tol, request.at)
+        problem = CurveProblem(self.cycle, sweep, request.method, request.tol, request.at)
         return (yield from TaskRun(problem, task, basis.away).as_steps())
 
     def notes(self) -> tuple[str, ...]:

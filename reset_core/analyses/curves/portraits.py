@@ -48,7 +48,7 @@ def _predicted(cycle: Cycle, sweep: Sweep, x: Array) -> Array:
     """For a kick it jumps with Z at each event, so its line is broken there."""
     shifts = linear_shift(cycle, sweep, x)
     if sweep.abscissa == "theta_old" and not sweep.base.end:
-        events = cycle.gates.event_phases
+        events = cycle.sections.event_phases
         shifts[np.isin(x, events[(events > 0) & (events < 1)])] = np.nan
     return shifts
 

@@ -49,7 +49,7 @@ class Anchors:
     On a cliff the abscissa no longer determines the orbit in floating point, and these do.
     Elsewhere there are no rows. A point that `shares` has its earlier rows in common with its
     neighbour on the side of the point `seed`, and they are stored only once. Point i's own
-    are `rows[starts[i] : starts[i + 1]]`: an array for each point would be slow to hand over.
+    are `rows[starts[i] : starts[i + 1]]`: an array for each point would be slow to send.
     """
 
     rows: Array

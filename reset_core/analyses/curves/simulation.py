@@ -1,7 +1,7 @@
 """Resets by plain simulation with SciPy's LSODA, to check curves that collocation cannot serve.
 
 It shares the model's compiled functions and the cycle with the solver, but no integrator, no
-event location and no gate.
+event location and no section.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ STEEPEST, NEAREST_END = 100.0, 1e-4  # a simulation says little on a cliff or be
 STEP_SHARE, TIGHTEST_STEP = 1e-4, 1e-13  # of the curve's tolerance
 BACK = 0.05  # times the tolerance's root, in scales from the cycle; Z gives the rest
 BLOW_UP = 1e-9  # in periods before an event, at which LSODA's steps may vanish
-PART_OF_LAP = 0.937  # so that the looks fall all round the cycle
+PART_OF_REVOLUTION = 0.937  # so that the looks fall all round the cycle
 MOST_EVENTS = 100_000
 
 Rate = Callable[[float, Array], Array]
@@ -109,9 +109,9 @@ class _PlainReset:
                 return None
         now, free = self.stimulus.end, functools.partial(self._driven_rate, None)
         while now < self.deadline:
-            if not self._run(free, 0.0, PART_OF_LAP * period):
+            if not self._run(free, 0.0, PART_OF_REVOLUTION * period):
                 return None
-            now += PART_OF_LAP * period
+            now += PART_OF_REVOLUTION * period
             if (phase := self._phase_on_cycle()) is not None:
                 return (phase - now / period) % 1
         return None

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from reset_core.analyses.curves.assembly import (
     described_jumps,
+    extrema_of,
+    is_monotone,
     joined,
     landings,
     outline_dot,
@@ -15,7 +17,6 @@ from reset_core.analyses.curves.assembly import (
 )
 from reset_core.analyses.curves.branches import MOST_POINTS
 from reset_core.analyses.curves.cores import Cores, TimeSlice, Workers
-from reset_core.analyses.curves.features import extrema_of, is_monotone
 from reset_core.analyses.curves.gaps import return_deadline
 from reset_core.analyses.curves.orbits import reset_orbit
 from reset_core.analyses.curves.result import (
@@ -29,8 +30,8 @@ from reset_core.analyses.curves.result import (
 )
 from reset_core.analyses.curves.shooting.march import BATCH_COST
 from reset_core.analyses.curves.shooting.tracer import ShootingTracer, load_kernels
-from reset_core.analyses.curves.task_log import Done, Kind, Task, TaskLog
-from reset_core.analyses.curves.tasks import QUICK_WORK, Problem, TaskRun, collocation
+from reset_core.analyses.curves.task_log import Kind, Task, TaskLog, TaskOutcome
+from reset_core.analyses.curves.tasks import QUICK_WORK, CurveProblem, TaskRun, collocation
 from reset_core.analyses.curves.tracing import check_collocation
 from reset_core.analyses.requests import DEFAULT_TOLERANCE, check_tolerance
 from reset_core.cycle.arrival import Fate
@@ -59,7 +60,7 @@ class Advance(NamedTuple):
 
     dots: tuple[Simulated, ...] = ()
     points: tuple[Point, ...] = ()
-    done: tuple[Done, ...] = ()
+    done: tuple[TaskOutcome, ...] = ()
 
 
 class CurveRun(Run[Curve]):
@@ -100,7 +101,7 @@ class CurveRun(Run[Curve]):
                     f"The curve cannot land on {x:g}; give values from 0 to {sweep.end:g}."
                 )
         self.cycle, self.sweep, self.method, self.tol = cycle, sweep, method, tol
-        self.problem = Problem(cycle, sweep, method, tol, self.at)
+        self.problem = CurveProblem(cycle, sweep, method, tol, self.at)
         self.task_log = task_log or TaskLog(sweep.end, sweep.unit)
         self.wanted: float | None = None
         self.lent: frozenset[Task] = frozenset()
@@ -128,7 +129,7 @@ class CurveRun(Run[Curve]):
         """The tasks that others could do, in the order in which this run would."""
         return [task for task in self.task_log.in_order(self.wanted) if task not in self._running]
 
-    def accept(self, done: Done) -> bool:
+    def accept(self, done: TaskOutcome) -> bool:
         """Take an outcome from elsewhere, between two advances. Tells whether it was still open."""
         if done.task not in self.task_log.tasks:
             return False
@@ -226,7 +227,7 @@ class CurveRun(Run[Curve]):
         traces, stalls = joined(outcomes)
         branches = [trace.branch for trace in traces]
         gaps = sorted(gap for done in outcomes for gap in done.gaps)
-        if self.sweep.abscissa == "theta_old" and 0 in self.cycle.gates.event_phases:
+        if self.sweep.abscissa == "theta_old" and 0 in self.cycle.sections.event_phases:
             gaps += seam_jump(branches)
         is_continuous = not (self.cycle.model.jumps or self.cycle.model.has_events)
         gaps, false_jumps = described_jumps(gaps, branches, is_continuous)
@@ -263,7 +264,7 @@ class CurveRun(Run[Curve]):
             unresolved=unresolved,
         )
 
-    def _waiting(self, begun: list[Done]) -> list[Unresolved]:
+    def _waiting(self, begun: list[TaskOutcome]) -> list[Unresolved]:
         """The open tasks but for what they have traced, with neighbours merged."""
         if self.task_log.first is None:
             return [Unresolved(0.0, self.sweep.end)]

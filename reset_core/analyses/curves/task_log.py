@@ -41,7 +41,7 @@ class Traced(NamedTuple):
     turns: tuple[Extremum, ...]
 
 
-class Done(NamedTuple):
+class TaskOutcome(NamedTuple):
     """What a task gave. Its `traces`, `gaps`, `stalls` and the `rest` together cover it.
 
     `slivers` are the `at` values between a branch's end and its gap.
@@ -75,7 +75,7 @@ class TaskLog:
     too_long: list[float] = field(default_factory=list)  # dots that were given up, not waited for
     first: Task | None = None
     tasks: list[Task] = field(default_factory=list)
-    done: list[Done] = field(default_factory=list)
+    done: list[TaskOutcome] = field(default_factory=list)
 
     def grid(self) -> list[float]:
         """The outline's even places."""
@@ -85,7 +85,7 @@ class TaskLog:
         self.first = first
         self.tasks = list(self._cut(first))
 
-    def record(self, done: Done) -> None:
+    def record(self, done: TaskOutcome) -> None:
         """It does no harm to hear of a task twice."""
         if done.task in self.tasks:
             self.tasks.remove(done.task)
@@ -129,15 +129,15 @@ class TaskLog:
             yield task._replace(start=start, end=end)
 
 
-Entry = TaskLog | Done  # a ledger travels in parts: its opening, and then each outcome
+Entry = TaskLog | TaskOutcome  # a task log travels in parts: its opening, and then each outcome
 
 
 def restored(entries: Sequence[Entry]) -> TaskLog | None:
     """From the last opening, and the outcomes after it."""
-    ledger = None
+    log = None
     for entry in entries:
         if isinstance(entry, TaskLog):
-            ledger = entry.opening()
-        elif ledger:
-            ledger.record(entry)
-    return ledger
+            log = entry.opening()
+        elif log:
+            log.record(entry)
+    return log

@@ -22,8 +22,8 @@ from reset_core.analyses.curves.result import (
     uncovered,
 )
 from reset_core.analyses.curves.shooting.tracer import ShootingTracer
-from reset_core.analyses.curves.task_log import OUTLINE_CELLS, Done, Task, Traced, is_joint
-from reset_core.analyses.curves.tracing import Sample, Stalled, Tracer
+from reset_core.analyses.curves.task_log import OUTLINE_CELLS, Task, TaskOutcome, Traced, is_joint
+from reset_core.analyses.curves.tracing import Stalled, TracedPoint, Tracer
 from reset_core.cycle.finding import Cycle
 from reset_core.runs import Run, Steps
 from reset_core.stimulus.sweep import Sweep
@@ -33,7 +33,7 @@ QUICK_WORK = 400_000  # in explicit steps: about a fifth of a second
 STEEP_REACH, CLIFF_WIDTH = 1.5e-4, 2.5e-4
 
 
-class Problem(NamedTuple):
+class CurveProblem(NamedTuple):
     """What all tasks of a curve have in common."""
 
     cycle: Cycle
@@ -50,18 +50,18 @@ def collocation() -> ModuleType:
     return tracer
 
 
-class TaskRun(Run[Done]):
+class TaskRun(Run[TaskOutcome]):
     """Iterating yields samples as (trace, samples), where a trace's samples are joined in order.
 
     Resets at the abscissae `away` are known not to return.
     """
 
-    def __init__(self, problem: Problem, task: Task, away: frozenset[float]) -> None:
+    def __init__(self, problem: CurveProblem, task: Task, away: frozenset[float]) -> None:
         super().__init__()
         self.problem, self.task, self.away = problem, task, away
         self.search: BranchSearch | None = None
 
-    def steps(self) -> Steps[Done]:
+    def steps(self) -> Steps[TaskOutcome]:
         cycle, sweep, method, tol, at = self.problem
         usual = return_deadline(cycle, sweep)
         kind = collocation().CollocationTracer if method == "collocation" else ShootingTracer
@@ -81,11 +81,11 @@ class TaskRun(Run[Done]):
         search.stalls.append((self.task.end, cause))
         return self._done(search, ())
 
-    def so_far(self) -> Done | None:
+    def so_far(self) -> TaskOutcome | None:
         """What there is to show of a task that has not ended. It has no `rest`."""
         return self._done(self.search, ())._replace(stalls=()) if self.search else None
 
-    def _outcome(self, search: BranchSearch) -> Done:
+    def _outcome(self, search: BranchSearch) -> TaskOutcome:
         task, unit = self.task, self.problem.sweep.unit
         if search.halted is None:
             return self._done(search, ())
@@ -123,7 +123,7 @@ class TaskRun(Run[Done]):
             reach *= 2
         return self.task.end
 
-    def _done(self, search: BranchSearch, rest: tuple[Task, ...]) -> Done:
+    def _done(self, search: BranchSearch, rest: tuple[Task, ...]) -> TaskOutcome:
         stretches = search.in_order()
         covered = [stretch.span for stretch in stretches]
         covered += [gap[:2] for gap in search.gaps] + [task[:2] for task in rest]
@@ -131,7 +131,7 @@ class TaskRun(Run[Done]):
             Unresolved(start, end, _nearest_cause(search, start, end))
             for start, end in (uncovered(self.task[:2], covered) if search.stalls else ())
         ]
-        return Done(
+        return TaskOutcome(
             self.task,
             tuple(_traced(self.problem.sweep, stretch) for stretch in stretches),
             tuple(sorted(search.gaps)),
@@ -142,14 +142,14 @@ class TaskRun(Run[Done]):
         )
 
 
-def _must_pause(task: Task, tracer: Tracer, unit: float, samples: list[Sample]) -> bool:
+def _must_pause(task: Task, tracer: Tracer, unit: float, samples: list[TracedPoint]) -> bool:
     if task.kind == "whole":
         return tracer.work > QUICK_WORK
     is_steep = len(samples) > 3 and samples[-1].x - samples[-4].x < STEEP_REACH * unit
     return task.kind == "smooth" and is_steep
 
 
-def _can_restart(before: Sample, sample: Sample, sweep: Sweep) -> bool:
+def _can_restart(before: TracedPoint, sample: TracedPoint, sweep: Sweep) -> bool:
     if len(sample.anchors) or sample.turn or before.turn or sample.x == before.x:
         return False
     slope = (sample.theta_new - before.theta_new) / (sample.x - before.x)

@@ -19,7 +19,7 @@ MOST_COLLOCATED_SPANS = 40  # each is a segment, and their ends make a dense sys
 NO_ANCHORS: Array = np.empty((0, 0))
 
 
-class Sample(NamedTuple):
+class TracedPoint(NamedTuple):
     """A point of a curve. `theta_new` is continuous along one trace, from any whole number.
 
     `turn` marks a located extremum of θ_new against increasing x, whichever way the trace runs.
@@ -89,7 +89,7 @@ class Tracer(Protocol):
         """In explicit steps so far; always 0 if starting a trace costs too much to cut one up."""
         ...
 
-    def trace(self, start: float, stops: Sequence[float]) -> Iterator[list[Sample]]:
+    def trace(self, start: float, stops: Sequence[float]) -> Iterator[list[TracedPoint]]:
         """Yield the samples from `start`, which returns to the cycle, through each of `stops`.
 
         The stops lead away from `start`, upwards or downwards. The first sample is at `start`

@@ -16,7 +16,7 @@ import numpy as np
 
 from reset_core.analyses.curves.orbits import smoothed
 from reset_core.analyses.entrainment.forced import ForcedMap, Pacing
-from reset_core.analyses.entrainment.locking import Orbit
+from reset_core.analyses.entrainment.locking import ForcedOrbit
 from reset_core.analyses.entrainment.result import Train
 from reset_core.arrays import Array
 from reset_core.numerics.integrate import FIRED, linearise
@@ -33,7 +33,7 @@ PHASE_TOLERANCE = 1e-4
 BATCH = 8
 
 
-class Course(NamedTuple):
+class TimeCourse(NamedTuple):
     """States against time. `is_event` marks the chords between them that are resets."""
 
     times: Array
@@ -41,7 +41,7 @@ class Course(NamedTuple):
     is_event: Mask
 
 
-def interval_course(forced: ForcedMap, state: Array, pacing: Pacing) -> Course:
+def interval_course(forced: ForcedMap, state: Array, pacing: Pacing) -> TimeCourse:
     """From `state`, along the whole of a kick even if that fires an event, to the next stimulus."""
     forced(state, pacing)
     path, jump = forced.path, forced.stimulus.with_amplitude(pacing.amplitude).jump()
@@ -52,7 +52,9 @@ def interval_course(forced: ForcedMap, state: Array, pacing: Pacing) -> Course:
     is_kept[::filling] = True
     fired = np.r_[0, 0, np.repeat(path[:, FIRED], filling)[: len(times)][is_kept]]
     times, states = times[is_kept], states[is_kept]
-    return Course(np.r_[0, 0, times], np.vstack([state, state + jump, states]), np.diff(fired) > 0)
+    return TimeCourse(
+        np.r_[0, 0, times], np.vstack([state, state + jump, states]), np.diff(fired) > 0
+    )
 
 
 class BeatCounter:
@@ -71,13 +73,13 @@ class BeatCounter:
         values = states[:, self.marker]
         self._middle = (values.min() + values.max()) / 2
         is_above = values >= self._middle
-        sides = np.add.outer([-BESIDE_EVENT, BESIDE_EVENT], cycle.gates.event_phases)
+        sides = np.add.outer([-BESIDE_EVENT, BESIDE_EVENT], cycle.sections.event_phases)
         resets = self._are_resets(np.diff(cycle.state(sides)[..., self.marker], axis=0)).sum()
         self._is_reset = bool(resets)
         beats = resets or np.sum(is_above & ~np.roll(is_above, 1))
         self.is_sound = bool(self._turn) or beats == 1
 
-    def count(self, orbit: Orbit) -> int | None:
+    def count(self, orbit: ForcedOrbit) -> int | None:
         """In one repeat. A burster's are its turns of phase, if no shift is over half a turn."""
         if self.is_sound:
             courses = [interval_course(self.forced, state, orbit.pacing) for state in orbit.states]
@@ -89,7 +91,7 @@ class BeatCounter:
         shifts = np.roll(phases, -1) - phases - turns
         return round(np.sum(shifts - shifts.round() + turns))
 
-    def times(self, courses: list[Course], every: float) -> Array:
+    def times(self, courses: list[TimeCourse], every: float) -> Array:
         """When the marker peaks in each beat of a train; or is reset, or ends a turn."""
         if not (self.is_sound and courses):
             return np.empty(0)
@@ -107,7 +109,7 @@ class BeatCounter:
     def _are_resets(self, changes: Array) -> Mask:
         return np.abs(changes) > LEAST_RESET * self.cycle.scales[self.marker]
 
-    def _level(self, courses: list[Course]) -> float:
+    def _level(self, courses: list[TimeCourse]) -> float:
         """A slow marker may swing as ever, but about another level."""
         values = np.concatenate([course.states[:, self.marker] for course in courses])
         low, high = values.min(), values.max()
@@ -115,7 +117,7 @@ class BeatCounter:
         is_swinging = high - low > FULL_SWING * self.cycle.scales[self.marker]
         return float((low + high) / 2 if has_moved and is_swinging else self._middle)
 
-    def _crossings(self, course: Course, level: float) -> Array:
+    def _crossings(self, course: TimeCourse, level: float) -> Array:
         """The beats that each chord adds."""
         values = course.states[:, self.marker]
         if self._turn:
@@ -156,7 +158,7 @@ class TrainRecord:
 
     def __init__(self, forced: ForcedMap, pacing: Pacing, counter: BeatCounter) -> None:
         self.forced, self.pacing, self.counter = forced, pacing, counter
-        self._courses: list[Course] = []
+        self._courses: list[TimeCourse] = []
         self._phases: list[float] = []
 
     def fill(self, known: list[Array], count: int) -> Generator[None, None, None]:

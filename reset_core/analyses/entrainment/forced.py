@@ -20,7 +20,7 @@ from reset_core.numerics.angles import folded, periods_of
 from reset_core.numerics.events import kicked
 from reset_core.numerics.integrate import Outcome, new_path
 from reset_core.numerics.piecewise import DEGREE, Piecewise
-from reset_core.stimulus.compiled import compiled_family, follow_reset
+from reset_core.stimulus.compiled import compiled_sweep, follow_reset
 from reset_core.stimulus.stimulus import Stimulus
 from reset_core.stimulus.sweep import Sweep
 
@@ -39,7 +39,7 @@ CAUSES = {
 }
 
 
-class Lost(ResetError):
+class MotionLost(ResetError):
     """The model cannot be followed to the next stimulus, and does what `cause` says instead."""
 
     def __init__(self, cause: str) -> None:
@@ -74,7 +74,7 @@ class ForcedMap:
         self._periods = periods_of(self._flow.model, self.size)
         still = Piecewise(np.array([0.0, 1.0]), np.zeros((1, DEGREE + 1, self.size)))
         self._start = still.coefficients[0, 0]
-        self._family = compiled_family(Sweep("theta_old", stimulus), still)
+        self._family = compiled_sweep(Sweep("theta_old", stimulus), still)
         self._path, self._calls = new_path(self.size), 0
         self._step_work = STEP_WORK + cycle.model.operation_count
         native = self._flow.model
@@ -163,7 +163,7 @@ class ForcedMap:
         self._calls += 1
         outcome = follow_reset(self._flow, self._family, place, float(until), self._path)
         if outcome != Outcome.ARRIVED:
-            raise Lost(CAUSES[Outcome(outcome)])
+            raise MotionLost(CAUSES[Outcome(outcome)])
 
     def _after_events(self, state: Array, tangent: Array, pacing: Pacing) -> Array:
         """The stimulus has fired events as it began, and their resets act on the tangent too."""

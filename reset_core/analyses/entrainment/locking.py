@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reset_core.analyses.entrainment.forced import ForcedMap, Lost, Pacing
+from reset_core.analyses.entrainment.forced import ForcedMap, MotionLost, Pacing
 from reset_core.arrays import Array, ComplexArray
 
 NEUTRAL = 1e-8  # a multiplier this near to size 1 cannot be told from it
@@ -30,10 +30,10 @@ TIMING = 0.1  # in periods: on an upstroke, a lag this long counts as an error o
 SAME_STATE = 1e-5
 MOST_MISSES = 3
 
-Work = Generator[None, None, "Orbit | None"]  # it yields as a chance to stop
+Work = Generator[None, None, "ForcedOrbit | None"]  # it yields as a chance to stop
 
 
-class Orbit(NamedTuple):
+class ForcedOrbit(NamedTuple):
     """`drift` is the derivative of the `states` by the interval. `fired` counts the events."""
 
     pacing: Pacing
@@ -53,7 +53,7 @@ class Orbit(NamedTuple):
         return self.margin > NEUTRAL
 
 
-class Effort(NamedTuple):
+class NewtonLimits(NamedTuple):
     """Newton's method takes at most so many `steps`, and keeps within `reach` of its guess."""
 
     steps: int
@@ -62,7 +62,7 @@ class Effort(NamedTuple):
 
 
 class _Condensed:
-    """The linear problem about some states. Conserved totals are projected out."""
+    """The linear problem about some states. Conserved quantities are projected out."""
 
     def __init__(self, forced: ForcedMap, states: Array, jacobians: Array) -> None:
         self.jacobians, sizes = jacobians, forced.local_sizes(states[0])
@@ -92,17 +92,21 @@ class _Condensed:
 
 
 def solve_orbit(
-    forced: ForcedMap, guess: Array, pacing: Pacing, effort: Effort, jacobians: Array | None = None
+    forced: ForcedMap,
+    guess: Array,
+    pacing: Pacing,
+    effort: NewtonLimits,
+    jacobians: Array | None = None,
 ) -> Work:
     """The orbit near the states of a `guess`, or None. A neighbour's `jacobians` save work."""
     try:
         return (yield from _newton(forced, guess, pacing, effort, jacobians))
-    except (Lost, np.linalg.LinAlgError):
+    except (MotionLost, np.linalg.LinAlgError):
         return None
 
 
 def _newton(
-    forced: ForcedMap, guess: Array, pacing: Pacing, effort: Effort, jacobians: Array | None
+    forced: ForcedMap, guess: Array, pacing: Pacing, effort: NewtonLimits, jacobians: Array | None
 ) -> Work:
     states, last, misses = guess, math.inf, 0
     for _ in range(effort.steps):
@@ -175,7 +179,9 @@ def _described(forced: ForcedMap, states: Array, pacing: Pacing) -> Work:
     if not np.abs(residuals / sizes).max() < NOISY_CORRECTION * forced.accuracy:
         return None
     linear = _Condensed(forced, states, (yield from _jacobians(forced, states, pacing)))
-    return Orbit(pacing, states, linear.jacobians, linear.multipliers, linear.solve(rates), fired)
+    return ForcedOrbit(
+        pacing, states, linear.jacobians, linear.multipliers, linear.solve(rates), fired
+    )
 
 
 def least_length(forced: ForcedMap, states: Array, within: float = SAME_STATE) -> int:

@@ -22,8 +22,14 @@ from typing import NamedTuple
 import numpy as np
 
 from reset_core.analyses.entrainment.beats import BeatCounter
-from reset_core.analyses.entrainment.forced import ForcedMap, Lost, Pacing
-from reset_core.analyses.entrainment.locking import Effort, Orbit, Work, least_length, solve_orbit
+from reset_core.analyses.entrainment.forced import ForcedMap, MotionLost, Pacing
+from reset_core.analyses.entrainment.locking import (
+    ForcedOrbit,
+    NewtonLimits,
+    Work,
+    least_length,
+    solve_orbit,
+)
 from reset_core.analyses.entrainment.result import Loss
 from reset_core.arrays import Array
 
@@ -45,8 +51,10 @@ SLOWEST = 1e-3  # in sizes of the cycle per period
 MERGING = 0.05  # in sizes of the cycle, between the halves of a pattern
 FOLD_POWER = 0.75  # the drift grows like 1/margin at a fold, and at most like its root otherwise
 
-NEAR = Effort(steps=12, reach=2 * LONGEST_MOVE)
-ANYWHERE = Effort(steps=20, reach=math.inf)  # a reset moves a state far, so motions are compared
+NEAR = NewtonLimits(steps=12, reach=2 * LONGEST_MOVE)
+ANYWHERE = NewtonLimits(
+    steps=20, reach=math.inf
+)  # a reset moves a state far, so motions are compared
 
 RUNGS = 20
 EDGE_TOLERANCE = 1e-4  # in periods
@@ -59,13 +67,13 @@ SAME_ORBIT = 0.15  # in sizes of the cycle
 class Side(NamedTuple):
     """Stable `orbits` from the first to the last, just beyond which the `loss` is at `every`."""
 
-    orbits: list[Orbit]
+    orbits: list[ForcedOrbit]
     every: float
     loss: Loss
 
 
 def follow_side(
-    forced: ForcedMap, first: Orbit, sense: int, tol: float
+    forced: ForcedMap, first: ForcedOrbit, sense: int, tol: float
 ) -> Generator[None, None, Side]:
     """Towards longer intervals if `sense` is 1, shorter ones if it is −1. `tol` is in periods."""
     period, duration = forced.cycle.period, forced.stimulus.end
@@ -106,7 +114,7 @@ def follow_side(
     return Side(orbits, orbits[-1].pacing.every, "unresolved")
 
 
-def _least_step(orbits: list[Orbit], wanted: float, ahead: float, longest: float) -> float:
+def _least_step(orbits: list[ForcedOrbit], wanted: float, ahead: float, longest: float) -> float:
     """The failure of this one ends the range, so it must not fail merely for being too long.
 
     A margin may also head for 0 and then recover, where the branch passes close by a cusp.
@@ -116,26 +124,26 @@ def _least_step(orbits: list[Orbit], wanted: float, ahead: float, longest: float
     return min(wanted, longest / 4)
 
 
-def _is_new_piece(forced: ForcedMap, found: Orbit, piece: list[Orbit]) -> bool:
+def _is_new_piece(forced: ForcedMap, found: ForcedOrbit, piece: list[ForcedOrbit]) -> bool:
     """Whether the margin or the states have jumped, so that earlier orbits foretell nothing."""
     last, largest = piece[-1], max(orbit.margin for orbit in piece)
     has_moved = forced.distances(found.states, last.states).max() > LONGEST_MOVE
     return has_moved or abs(found.margin - last.margin) > CORNER * largest
 
 
-def _is_marginal(orbits: list[Orbit], slack: float = 1.0) -> bool:
+def _is_marginal(orbits: list[ForcedOrbit], slack: float = 1.0) -> bool:
     return orbits[-1].margin < slack * MARGINAL * max(orbit.margin for orbit in orbits)
 
 
-def _longest_step(forced: ForcedMap, orbit: Orbit) -> float:
+def _longest_step(forced: ForcedMap, orbit: ForcedOrbit) -> float:
     return min(LONGEST_STEP * forced.cycle.period, LONGEST_MOVE / (_speed(forced, orbit) + 1e-300))
 
 
-def _speed(forced: ForcedMap, orbit: Orbit) -> float:
+def _speed(forced: ForcedMap, orbit: ForcedOrbit) -> float:
     return float(np.abs(orbit.drift / forced.sizes(orbit.states)).max())
 
 
-def _distance_to_end(orbits: list[Orbit]) -> float:
+def _distance_to_end(orbits: list[ForcedOrbit]) -> float:
     """By the secant through the last two margins, or through their squares."""
     if len(orbits) < 2:
         return math.inf
@@ -146,7 +154,7 @@ def _distance_to_end(orbits: list[Orbit]) -> float:
     return length * last.margin**power / fall if fall > 0 else math.inf
 
 
-def _next_orbit(forced: ForcedMap, last: Orbit, every: float) -> Work:
+def _next_orbit(forced: ForcedMap, last: ForcedOrbit, every: float) -> Work:
     """None unless it is stable, and lies on one smooth branch with the last."""
     step, pacing = every - last.pacing.every, last.pacing._replace(every=every)
     guess = last.states + step * last.drift
@@ -160,13 +168,13 @@ def _next_orbit(forced: ForcedMap, last: Orbit, every: float) -> Work:
     return found if is_smooth and abs(found.margin - last.margin) < LARGEST_CHANGE else None
 
 
-def is_alike(forced: ForcedMap, found: Orbit, known: Orbit) -> bool:
+def is_alike(forced: ForcedMap, found: ForcedOrbit, known: ForcedOrbit) -> bool:
     """Whether an orbit is stable, with as many stimuli and events as the `known` one."""
     is_as_long = least_length(forced, found.states) == len(known.states)
     return found.is_stable and is_as_long and found.fired == known.fired
 
 
-def _hop(forced: ForcedMap, last: Orbit, step: float, limit: float) -> Work:
+def _hop(forced: ForcedMap, last: ForcedOrbit, step: float, limit: float) -> Work:
     """The same locking, just beyond a corner of the branch or a jump of its states."""
     for every in (last.pacing.every + factor * step for factor in HOPS):
         if (limit - every) * step < 0:
@@ -178,14 +186,14 @@ def _hop(forced: ForcedMap, last: Orbit, step: float, limit: float) -> Work:
     return None
 
 
-def _settled(forced: ForcedMap, start: Orbit, every: float) -> Work:
+def _settled(forced: ForcedMap, start: ForcedOrbit, every: float) -> Work:
     """The stable orbit with as many stimuli to which the motion goes at another interval."""
     pacing, states = start.pacing._replace(every=every), [start.states[0]]
     try:
         for _ in range(len(start.states) * min(HOP_REPEATS, math.ceil(5 / start.margin))):
             states.append(forced(states[-1], pacing))
             yield
-    except Lost:
+    except MotionLost:
         return None
     return (yield from _stable_orbit(forced, np.array(states[-len(start.states) - 1 : -1]), pacing))
 
@@ -196,7 +204,7 @@ def _stable_orbit(forced: ForcedMap, guess: Array, pacing: Pacing) -> Work:
     return found if found and is_as_long and found.is_stable else None
 
 
-def _beats_alike(forced: ForcedMap, found: Orbit, known: Orbit) -> bool:
+def _beats_alike(forced: ForcedMap, found: ForcedOrbit, known: ForcedOrbit) -> bool:
     """An event may come or go that is no beat, as when a kick opens a switch that is open."""
     if found.fired == known.fired:
         return True
@@ -204,7 +212,9 @@ def _beats_alike(forced: ForcedMap, found: Orbit, known: Orbit) -> bool:
     return counter.count(found) == counter.count(known)
 
 
-def _are_joined(forced: ForcedMap, near: Orbit, far: Orbit) -> Generator[None, None, bool]:
+def _are_joined(
+    forced: ForcedMap, near: ForcedOrbit, far: ForcedOrbit
+) -> Generator[None, None, bool]:
     """Whether the motion changes continuously between them. Bisection shrinks all but a jump."""
     gap = _motion_gap(forced, near, far)
     while gap >= SAME_MOTION:
@@ -223,7 +233,7 @@ def _are_joined(forced: ForcedMap, near: Orbit, far: Orbit) -> Generator[None, N
     return True
 
 
-def _motion_gap(forced: ForcedMap, one: Orbit, other: Orbit) -> float:
+def _motion_gap(forced: ForcedMap, one: ForcedOrbit, other: ForcedOrbit) -> float:
     """In sizes of the cycle, or in periods of lag where the motion is slow for its size.
 
     An event may fall between the two at one probe, but not at both.
@@ -234,14 +244,14 @@ def _motion_gap(forced: ForcedMap, one: Orbit, other: Orbit) -> float:
     return float(gaps.min(axis=1).max())
 
 
-def _probed(forced: ForcedMap, orbit: Orbit) -> tuple[Array, Array]:
+def _probed(forced: ForcedMap, orbit: ForcedOrbit) -> tuple[Array, Array]:
     """The states and their rates at some times within each interval: (stimuli, times, n) each."""
     pacings = [orbit.pacing._replace(every=part * orbit.pacing.every) for part in PROBES]
     found = np.array([[(forced(x, one), forced.rate) for one in pacings] for x in orbit.states])
     return found[:, :, 0], found[:, :, 1]
 
 
-def _bifurcation(forced: ForcedMap, orbits: list[Orbit]) -> Loss:
+def _bifurcation(forced: ForcedMap, orbits: list[ForcedOrbit]) -> Loss:
     last = orbits[-1]
     if last.multipliers[0].imag:
         return "torus"
@@ -257,7 +267,7 @@ def _bifurcation(forced: ForcedMap, orbits: list[Orbit]) -> Loss:
     return "period halving" if halves else "branch point"
 
 
-CARRYING = Effort(steps=15, reach=0.3, frees_interval=True)
+CARRYING = NewtonLimits(steps=15, reach=0.3, frees_interval=True)
 
 
 Range = tuple[Side, Side]
@@ -294,11 +304,11 @@ def _next_rung(
     return sorted(found, key=lambda one: one[0].every)
 
 
-def _orbits(one: Range) -> list[Orbit]:
+def _orbits(one: Range) -> list[ForcedOrbit]:
     return [*one[0].orbits[:0:-1], *one[1].orbits]
 
 
-def _seeds(one: Range) -> list[Orbit]:
+def _seeds(one: Range) -> list[ForcedOrbit]:
     """An open range would creep on for ever, so it is followed from where it began."""
     orbits = _orbits(one)
     intervals = np.array([orbit.pacing.every for orbit in orbits])
@@ -310,7 +320,7 @@ def _seeds(one: Range) -> list[Orbit]:
     return [orbits[row] for row in dict.fromkeys(rows)]
 
 
-def _holds(one: Range, orbit: Orbit) -> bool:
+def _holds(one: Range, orbit: ForcedOrbit) -> bool:
     """Whether the orbit is on this range, or beyond its open end."""
     low, high = one
     if high.loss == "open" and orbit.pacing.every > high.every:
@@ -318,7 +328,7 @@ def _holds(one: Range, orbit: Orbit) -> bool:
     return low.every <= orbit.pacing.every <= high.every
 
 
-def _carried(forced: ForcedMap, orbit: Orbit, amplitude: float) -> Work:
+def _carried(forced: ForcedMap, orbit: ForcedOrbit, amplitude: float) -> Work:
     """The same stable orbit at another amplitude, and at whatever interval keeps it most alike."""
     whole, halvings = amplitude - orbit.pacing.amplitude, 0
     while (left := amplitude - orbit.pacing.amplitude) != 0:
@@ -333,7 +343,7 @@ def _carried(forced: ForcedMap, orbit: Orbit, amplitude: float) -> Work:
     return orbit
 
 
-def _is_near(forced: ForcedMap, found: Orbit, orbit: Orbit) -> bool:
+def _is_near(forced: ForcedMap, found: ForcedOrbit, orbit: ForcedOrbit) -> bool:
     turns = abs(found.pacing.every - orbit.pacing.every) / forced.cycle.period
     is_apart = found.pacing.every >= forced.stimulus.end
     return is_apart and max(turns, forced.distances(found.states, orbit.states).max()) < SAME_ORBIT

@@ -14,8 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reset_core.analyses.entrainment.forced import ForcedMap, Lost, Pacing
-from reset_core.analyses.entrainment.locking import Effort, Orbit, Work, least_length, solve_orbit
+from reset_core.analyses.entrainment.forced import ForcedMap, MotionLost, Pacing
+from reset_core.analyses.entrainment.locking import (
+    ForcedOrbit,
+    NewtonLimits,
+    Work,
+    least_length,
+    solve_orbit,
+)
 from reset_core.analyses.entrainment.result import ARRIVED, Search, Verdict
 from reset_core.arrays import Array
 from reset_core.errors import ResetError
@@ -35,14 +41,14 @@ CLEAR_GROWTH = 25.0  # e-folds of an offset, either way
 NO_GROWTH = 0.01
 GROWTH_STIMULI = 1024
 
-FAR = Effort(steps=30, reach=math.inf)
+FAR = NewtonLimits(steps=30, reach=math.inf)
 
 
-class Outcome(NamedTuple):
+class TrainOutcome(NamedTuple):
     """`orbit` begins with the state that the train's stimuli number 0, q, 2q, … approach."""
 
     verdict: Verdict
-    orbit: Orbit | None
+    orbit: ForcedOrbit | None
     settling: int | None
     search: Search
 
@@ -54,7 +60,7 @@ class Settling:
         self.forced, self.pacing, self.states = forced, pacing, [start]
         self.notes: list[str] = []
         self._most = most
-        self._target: Orbit | None = None
+        self._target: ForcedOrbit | None = None
 
     @property
     def count(self) -> int:
@@ -64,7 +70,7 @@ class Settling:
     def longest(self) -> int:
         return max(1, min(LONGEST_PATTERN, self.count // 4))
 
-    def run(self) -> Generator[None, None, Outcome]:
+    def run(self) -> Generator[None, None, TrainOutcome]:
         goal = FIRST_LOOK
         while True:
             while self.count < goal and not self._is_spent():
@@ -74,9 +80,13 @@ class Settling:
                 return outcome
             goal *= 2
 
-    def outcome(self, verdict: Verdict, finding: str, exponent: float | None = None) -> Outcome:
+    def outcome(
+        self, verdict: Verdict, finding: str, exponent: float | None = None
+    ) -> TrainOutcome:
         """One with no orbit."""
-        return Outcome(verdict, None, None, Search(self.count, self.longest, exponent, finding))
+        return TrainOutcome(
+            verdict, None, None, Search(self.count, self.longest, exponent, finding)
+        )
 
     def _is_spent(self) -> bool:
         if self._most:
@@ -86,13 +96,13 @@ class Settling:
     def _next(self, state: Array) -> Array:
         try:
             return self.forced(state, self.pacing)
-        except Lost as lost:
+        except MotionLost as lost:
             raise ResetError(
                 f"After stimulus {self.count + 1} of the train the model {lost.cause}; try a "
                 "weaker stimulus, or another interval."
             ) from None
 
-    def _look(self, is_last: bool) -> Generator[None, None, Outcome | None]:
+    def _look(self, is_last: bool) -> Generator[None, None, TrainOutcome | None]:
         states = np.array(self.states)
         orbit = self._target
         if not (orbit and self._is_nearing(states, orbit)):
@@ -140,16 +150,16 @@ class Settling:
         pairs = ((states[-2 * q : -q], states[-q:]) for q in range(1, self.longest + 1))
         return np.array([self.forced.distances(*pair).max() for pair in pairs])
 
-    def _gaps(self, states: Array, orbit: Orbit) -> Array:
+    def _gaps(self, states: Array, orbit: ForcedOrbit) -> Array:
         """How far the train is from the orbit at each stimulus."""
         return self.forced.distances(states, np.resize(orbit.states, states.shape))
 
-    def _has_reached(self, states: Array, orbit: Orbit) -> bool:
+    def _has_reached(self, states: Array, orbit: ForcedOrbit) -> bool:
         """The weaker the attraction, the nearer may the edge of the orbit's basin be."""
         gap = self._gaps(states, orbit)[-len(orbit.states) :].max()
         return bool(gap < max(min(REACHED, 0.1 * orbit.margin), self.forced.accuracy))
 
-    def _is_nearing(self, states: Array, orbit: Orbit) -> bool:
+    def _is_nearing(self, states: Array, orbit: ForcedOrbit) -> bool:
         """Whether each of the last three quarters of the train keeps nearer than the one before.
 
         The gain must be a fair part of what the multiplier promises, or it may be chance.
@@ -162,7 +172,7 @@ class Settling:
         promised = orbit.margin * self.count / 4 / len(orbit.states)
         return bool(np.all(np.diff(np.log(np.add(gaps[1:], 1e-300))) < -min(0.05, promised / 10)))
 
-    def _with_orbit(self, verdict: Verdict, states: Array, orbit: Orbit) -> Outcome:
+    def _with_orbit(self, verdict: Verdict, states: Array, orbit: ForcedOrbit) -> TrainOutcome:
         gaps, length = self._gaps(states, orbit), len(orbit.states)
         away, gap = np.flatnonzero(gaps > ARRIVED), gaps[-length:].max()
         settling = None if gap > ARRIVED else int(away[-1]) + 1 if len(away) else 0
@@ -174,11 +184,11 @@ class Settling:
                 f"cycle's size from it. Near that orbit, an offset takes {-1 / exponent:,.0f} "
                 "stimuli to shrink by a factor of e."
             )
-        return Outcome(
+        return TrainOutcome(
             verdict, orbit, settling, Search(self.count, self.longest, exponent, finding)
         )
 
-    def _is_held(self, states: Array, orbit: Orbit) -> bool:
+    def _is_held(self, states: Array, orbit: ForcedOrbit) -> bool:
         """Whether the train keeps to an unstable orbit for longer than rounding would allow."""
         growth = math.log1p(-orbit.margin) * self.count / 2 / len(orbit.states)
         return growth > 1 and self._gaps(states, orbit)[self.count // 2 :].max() < REPEATS
@@ -192,12 +202,12 @@ class Settling:
         )
 
     def _offset(self, state: Array) -> Array:
-        """One with no symmetry, that keeps the totals."""
+        """One with no symmetry, that keeps the conserved quantities."""
         sizes = self.forced.local_sizes(state)
         offset = np.cos(1.0 + np.arange(len(state))) * sizes
         return keeping_totals(self.forced.cycle.totals.normals, offset, sizes)
 
-    def _without_orbit(self, states: Array) -> Generator[None, None, Outcome]:
+    def _without_orbit(self, states: Array) -> Generator[None, None, TrainOutcome]:
         returns, measured = self._returns(states), min(GROWTH_STIMULI, self.count // 2)
         measured -= measured % (1 + int(np.argmax(returns < REPEATS)))  # whole repeats, if any
         growth = yield from self._growth(states[-measured - measured // 4 - 1 : -1], measured // 4)

@@ -10,11 +10,11 @@ import numpy as np
 from reset_core.analyses.curves.solver import CurveRun
 from reset_core.analyses.entrainment.beats import BeatCounter, TrainRecord, shown_count
 from reset_core.analyses.entrainment.forced import ForcedMap, Pacing
-from reset_core.analyses.entrainment.locking import Orbit
+from reset_core.analyses.entrainment.locking import ForcedOrbit
 from reset_core.analyses.entrainment.ranges import Range, Side, climb, follow_side, rungs
 from reset_core.analyses.entrainment.request import EntrainRequest
 from reset_core.analyses.entrainment.result import ROUGH_MAP, End, Entrainment, LockedOrbit, Span
-from reset_core.analyses.entrainment.settling import Outcome, Settling
+from reset_core.analyses.entrainment.settling import Settling, TrainOutcome
 from reset_core.analyses.running import Control, CycleRun, requested_stimulus
 from reset_core.analyses.tongues.circle_map import check_interval, predict
 from reset_core.analyses.tongues.prediction import Prediction
@@ -54,7 +54,7 @@ class EntrainmentRun(CycleRun[EntrainRequest, Entrainment]):
         self._settling = Settling(self.forced, self.pacing, cycle.state(self.phase % 1), stimuli)
         self._counter = BeatCounter(self.forced)
         self._train = TrainRecord(self.forced, self.pacing, self._counter)
-        self._outcome: Outcome | None = None
+        self._outcome: TrainOutcome | None = None
         self._orbit: LockedOrbit | None = None
         self._ends: tuple[End, End] | None = None
         self._prediction: Prediction | None = None
@@ -106,7 +106,7 @@ class EntrainmentRun(CycleRun[EntrainRequest, Entrainment]):
         elif self._largest is not None:
             self._notes.append("There is no locked orbit here, so no tongue has been traced.")
 
-    def _described(self, outcome: Outcome) -> Outcome:
+    def _described(self, outcome: TrainOutcome) -> TrainOutcome:
         """A response with no beat, from which the model would not recover, is no rhythm."""
         if not (orbit := outcome.orbit):
             return outcome
@@ -126,7 +126,7 @@ class EntrainmentRun(CycleRun[EntrainRequest, Entrainment]):
     def _so_far(self) -> PartialResult | None:
         return PartialResult(self.result()) if self.control.illustrated else None
 
-    def _range(self, orbit: Orbit) -> Steps[Range]:
+    def _range(self, orbit: ForcedOrbit) -> Steps[Range]:
         yield Progress("Continuing the orbit to shorter intervals…")
         low = yield from follow_side(self.forced, orbit, -1, self.tol)
         yield Progress("Continuing the orbit to longer intervals…")

@@ -15,7 +15,7 @@ NAMED_PHASES, NAMED_OTHERS = 4, 3
 ENDS_NOT_FOUND = {"open": "followed no further", "unresolved": "could not be continued"}
 
 
-class Line(NamedTuple):
+class VerdictLine(NamedTuple):
     """A few words that stand out, and the phrases that follow them."""
 
     headline: str
@@ -46,22 +46,22 @@ class Wording(NamedTuple):
         return first, f"{last} {self.time_unit}".strip()
 
 
-def map_line(prediction: Prediction, wording: Wording) -> Line:
+def map_line(prediction: Prediction, wording: Wording) -> VerdictLine:
     others = list(dict.fromkeys(other.ratio for other in prediction.others))[:NAMED_OTHERS]
     elsewhere = [f"other first phases lock elsewhere, as {', '.join(others)}"] * bool(others)
     if not (prediction.pattern and prediction.range):
         headline, phrase = _unlocked(prediction)
-        return Line(headline, [phrase, *elsewhere])
+        return VerdictLine(headline, [phrase, *elsewhere])
     pattern, (low, high) = prediction.pattern, prediction.range
     first, last = wording.times(low, high or 2 * low + prediction.period)
     reach = f"stable from {first} to {last}" if high else "stable at every stimulus period"
     phases = wording.phases(pattern.phases, prediction.period)
-    return Line(
+    return VerdictLine(
         f"Locked {pattern.ratio}", [phases, _arrival(prediction.settling), reach, *elsewhere]
     )
 
 
-def model_line(result: Entrainment, wording: Wording) -> Line:
+def model_line(result: Entrainment, wording: Wording) -> VerdictLine:
     orbit, search = result.orbit, result.search
     headline, phrases = result.verdict.capitalize(), []
     if not result.locked:
@@ -74,7 +74,7 @@ def model_line(result: Entrainment, wording: Wording) -> Line:
         low, high = result.ends
         first, last = wording.times(low.every, high.every)
         phrases.append(f"stable from {first} ({_loss(low)}) to {last} ({_loss(high)})")
-    return Line(headline, [*phrases, *(note.rstrip(".") for note in result.notes)])
+    return VerdictLine(headline, [*phrases, *(note.rstrip(".") for note in result.notes)])
 
 
 def difference_sentence(result: Entrainment) -> str:

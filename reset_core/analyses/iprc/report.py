@@ -28,25 +28,25 @@ def figures(result: InfinitesimalPRC, portrait: Portrait | None) -> dict[str, Fi
 
 
 def iprc_figures(result: InfinitesimalPRC, singles: bool = False) -> list[NamedFigure]:
-    """With `singles`, a model that needs several sheets has one more for each variable."""
+    """With `singles`, a model that needs several figures has one more for each variable."""
     names = [result.request.get("labels", {}).get(name, name) for name in result.names]
     symbols = [f"Z<sub>{style.plain(name)}</sub>" for name in names]
     if result.request["direction"] is not None:
         symbols[-1] = "Z·d"
     titles = [f"{z} ({style.plain(unit)})" for z, unit in zip(symbols, result.units, strict=True)]
     theta, values = _parted_at_events(result)
-    sheets = panel_figures(result.names, titles, "phase θ", theta, values)
-    for i, name in enumerate(result.names if singles and len(sheets) > 1 else ()):
+    named = panel_figures(result.names, titles, "phase θ", theta, values)
+    for i, name in enumerate(result.names if singles and len(named) > 1 else ()):
         title = name if names[i] == name else f"{names[i]} ({name})"
-        sheets.append(
+        named.append(
             NamedFigure(title, panel_figure([titles[i]], "phase θ", theta, values[:, [i]]))
         )
-    for layout in (sheet.figure["layout"] for sheet in sheets):
+    for layout in (one.figure["layout"] for one in named):
         held = {"x": PhaseAxis("phase", "phase"), "y": SHIFT}
         axes = {key: held[key[0]] for key in layout if key[1:5] == "axis"}
         layout["meta"] = phase_axes(result.period, **axes)
         layout["annotations"] = [label | {"name": "Z"} for label in layout["annotations"]]
-    return sheets
+    return named
 
 
 def _parted_at_events(result: InfinitesimalPRC) -> tuple[Array, Array]:

@@ -52,7 +52,7 @@ def _infinitesimal_prc(cycle: Cycle, direction: str | None) -> InfinitesimalPRC:
         names, units, values = [*names, "direction"], [*units, unit], np.c_[values, response]
         request["direction"] = stimulus.shape_fields()["direction"]
     seconds = time.perf_counter() - began
-    events = tuple(cycle.gates.event_phases.tolist())
+    events = tuple(cycle.sections.event_phases.tolist())
     return InfinitesimalPRC(
         tuple(names), tuple(units), cycle.phases, values, cycle.period, seconds, request, events
     )
@@ -128,9 +128,9 @@ def _convolved(
     found = np.zeros((len(phases), table.shape[1]))
     for i in np.flatnonzero(used.any(axis=0)):
         for moment, weight in zip(times[weights != 0], weights[weights != 0], strict=True):
-            laps, place = np.divmod(phases + moment / cycle.period, 1.0)
-            lap = table[-1, i] - table[0, i]
-            found[:, i] += weight * (np.interp(place, grid, table[:, i]) + laps * lap)
+            revolutions, place = np.divmod(phases + moment / cycle.period, 1.0)
+            revolution = table[-1, i] - table[0, i]
+            found[:, i] += weight * (np.interp(place, grid, table[:, i]) + revolutions * revolution)
     return found * cycle.period
 
 

@@ -35,14 +35,14 @@ MOST_ORBITS = 300_000
 TUBE_RADIUS = 2e-5  # in scales; the linear isochron is off by about its square
 
 
-class Orbit(NamedTuple):
+class BackwardOrbit(NamedTuple):
     """An orbit, and the phase at which it crosses the tube."""
 
     phase: float
     positions: Array
 
 
-class Family:
+class OrbitFamily:
     """`refine` gives the points of each level, in order along the isochron."""
 
     def __init__(self, front: Front, tube: Tube, side: int, drawn: Mask) -> None:
@@ -72,7 +72,7 @@ class Family:
         counts = np.bincount(levels, minlength=len(self.drawn))
         return np.split(points[:, :STAGE], np.cumsum(counts)[:-1])
 
-    def _fill_between(self, left: Orbit, right: Orbit) -> None:
+    def _fill_between(self, left: BackwardOrbit, right: BackwardOrbit) -> None:
         """Bisect depth first, so that the points come in order."""
         # An orbit, the levels at which it is drawn, and those at which the way to it is rough.
         stack = [(right, self.drawn, self.drawn)]
@@ -90,7 +90,9 @@ class Family:
             judge(self.front, (left.positions, middle.positions, right.positions), rough, halves)
             stack += [(right, shown, halves[1]), (middle, rough, halves[0])]
 
-    def _between(self, left: Orbit, right: Orbit, needed: IntArray) -> Orbit | None:
+    def _between(
+        self, left: BackwardOrbit, right: BackwardOrbit, needed: IntArray
+    ) -> BackwardOrbit | None:
         if self.exhausted:
             return None
         count, phase = needed[-1] + 1, (left.phase + right.phase) / 2
@@ -104,20 +106,20 @@ class Family:
         positions = (left.positions[:count] + right.positions[:count]) / 2
         positions[:, STAGE] = left.positions[:count, STAGE]
         follow(self.front, positions, positions[node], self.front.levels[node], node + 1)
-        return Orbit(phase, positions)
+        return BackwardOrbit(phase, positions)
 
-    def _from_tube(self, phase: float, count: int) -> Orbit:
+    def _from_tube(self, phase: float, count: int) -> BackwardOrbit:
         positions = np.empty((count, 3))
         first = min(count, int(np.count_nonzero(self.front.levels[: len(self.in_tube)] > phase)))
         positions[:first] = self.in_tube[:first]
         follow(self.front, positions, self.tube.point(phase, self.side), phase, first)
-        return Orbit(phase, positions)
+        return BackwardOrbit(phase, positions)
 
-    def _keep(self, orbit: Orbit, shown: Mask) -> None:
+    def _keep(self, orbit: BackwardOrbit, shown: Mask) -> None:
         self.levels.append(np.flatnonzero(shown))
         self.points.append(orbit.positions[self.levels[-1]])
 
-    def _break_at(self, levels: IntArray, orbit: Orbit) -> None:
+    def _break_at(self, levels: IntArray, orbit: BackwardOrbit) -> None:
         if len(levels):
             places = orbit.positions[levels]
             offsets = np.abs(places[:, :STAGE] - self.front.window_centre) / self.front.window_size
@@ -143,8 +145,8 @@ class Tube:
         least_growth = growth + min(1.0, -growth[-1] / 3) * phases
         lengths = np.linalg.norm(cycle.adjoint(phases) * cycle.scales, axis=1)
         room = np.log(TUBE_RADIUS / lengths) - least_growth
-        two_laps = np.append(room, room - least_growth[-1])
-        lowest_ahead = np.minimum.accumulate(two_laps[::-1])[::-1]
+        two_revolutions = np.append(room, room - least_growth[-1])
+        lowest_ahead = np.minimum.accumulate(two_revolutions[::-1])[::-1]
         self.log_widths = lowest_ahead[: len(phases)] + least_growth
 
     def point(self, phase: float, side: int) -> Array:

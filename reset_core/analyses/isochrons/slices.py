@@ -43,7 +43,7 @@ class SliceRun(CycleRun[IsochronsRequest, PhaseSlice]):
         if cycle.totals.normals[:, self.axes].any():
             raise UnsuitedError(
                 "A slice of the phase cannot be made in this plane, since moving in it changes a "
-                "conserved total."
+                "conserved quantity."
             )
         self.window = choose_window(
             request.window, cycle.gauge.centre[self.axes], cycle.scales[self.axes]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reset_core.analyses.isochrons.family import TUBE_RADIUS, Family, Tube
+from reset_core.analyses.isochrons.family import TUBE_RADIUS, OrbitFamily, Tube
 from reset_core.analyses.isochrons.front import LARGEST_DEVIATION, Front, load_kernels
 from reset_core.analyses.isochrons.phaseless import find_equilibria, repelling_cycle
 from reset_core.analyses.isochrons.request import IsochronsRequest
@@ -76,7 +76,7 @@ class IsochronRun(CycleRun[IsochronsRequest, Isochrons]):
         self._halves: list[list[Array]] = [[] for _ in self.phases]
         self._equilibria: list[RestPoint] = []
         self._repellers: list[Array] = []
-        self._families: list[Family] = []
+        self._families: list[OrbitFamily] = []
 
     def portrait(self, result: Isochrons) -> Portrait | None:
         return cycle_portrait(self.cycle) if self.control.illustrated else None
@@ -113,11 +113,11 @@ class IsochronRun(CycleRun[IsochronsRequest, Isochrons]):
         while True:
             depth = math.ceil(min(periods, leaving + LONGEST_PERIODS)) + 1
             levels, isochron = self._levels(tube, depth)
-            family = Family(front._replace(levels=levels), tube, side, isochron >= 0)
+            family = OrbitFamily(front._replace(levels=levels), tube, side, isochron >= 0)
             stretches = family.refine()
             # The pilots escape quickly, but orbits along a slow manifold may still be in view.
-            last_lap = np.flatnonzero(isochron >= 0)[-len(self.phases) :]
-            in_view = escapes and any(self._split(stretches[level]) for level in last_lap)
+            last_revolution = np.flatnonzero(isochron >= 0)[-len(self.phases) :]
+            in_view = escapes and any(self._split(stretches[level]) for level in last_revolution)
             if not in_view or periods >= leaving + LONGEST_PERIODS or family.exhausted:
                 self._families.append(family)
                 return stretches, isochron
@@ -157,8 +157,10 @@ class IsochronRun(CycleRun[IsochronsRequest, Isochrons]):
         phases = np.append(np.array(self.phases) % 1, extra)
         isochron = np.append(np.arange(len(self.phases)), np.full(wanted, -1))
         order = np.argsort(-phases, kind="stable")
-        laps: Array = np.arange(min(depth + 1, MOST_LEVELS // len(phases)), dtype=float)[:, None]
-        return (phases[order] - laps).ravel(), np.tile(isochron[order], len(laps))
+        revolutions: Array = np.arange(min(depth + 1, MOST_LEVELS // len(phases)), dtype=float)[
+            :, None
+        ]
+        return (phases[order] - revolutions).ravel(), np.tile(isochron[order], len(revolutions))
 
     def _thinned(self, points: Array) -> Array:
         """Drop points that are nearer to the one before than can be seen."""

@@ -70,7 +70,7 @@ def _short(values: Iterable[float], origin: float) -> list[float]:
 
 
 def candidate(trials: Trials, name: str) -> Candidate:
-    """Judged by the parameter's effect on the field, at the initial state and two beside it."""
+    """Judged by the parameter's effect on the field, at the initial condition and two beside it."""
     model = trials.model
     value, start = model.parameters[name], model.start
     sizes = np.where(start == 0, 1.0, np.abs(start))

@@ -162,5 +162,5 @@ class Exploration(AnalysisRun[OscillationsRequest, Oscillations]):
         return (
             f"{tried}, and found no cycle{f'; {undecided} had no verdict' if undecided else ''}. "
             "There may still be one: in a narrow range, with two parameters changed, or from "
-            "another initial state."
+            "another initial condition."
         )

@@ -34,7 +34,8 @@ WIDE_PERIODS = 20  # from this ratio on, their axis is logarithmic
 ROUNDING = 1e-14  # of a range's larger end; a reset to 0 leaves less
 LOGARITHMIC = {"type": "log", "exponentformat": "none", "minorloglabels": "complete"}
 FROM_THE_START = (
-    "Each value starts from the same initial state, so a cycle that it does not lead to is missed."
+    "Each value starts from the same initial condition, so a cycle that it does not lead to is "
+    "missed."
 )
 
 

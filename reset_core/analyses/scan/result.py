@@ -13,7 +13,7 @@ Outcome = Literal["oscillates", "rests", "other", "undecided"]
 
 
 class Sample(NamedTuple):
-    """What the model does from its initial state at one `value` of a parameter.
+    """What the model does from its initial condition at one `value` of a parameter.
 
     `behaviour` is "cycle", that of a `NoCycleError`, or "refused" if the model cannot be used at
     this value. `minimum` and `maximum` are a variable's range on the cycle, or its level at rest.

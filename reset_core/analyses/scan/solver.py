@@ -1,7 +1,7 @@
 """A scan along one parameter: even values from coarse to fine, then bisection at each change.
 
-Every value starts from the model's initial state, as a curve at that value would. So a cycle that
-coexists with rest is seen only if that state leads to it.
+Every value starts from the model's initial condition, as a curve at that value would. So a cycle
+that coexists with rest is seen only if that state leads to it.
 """
 
 from __future__ import annotations

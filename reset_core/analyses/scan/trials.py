@@ -99,6 +99,6 @@ class Trials:
 
 
 def trials_of(model: Model, variable: str | None, effort: float) -> Trials:
-    """Ranges are those of `variable`, by default the first that is not set aside."""
+    """Ranges are those of `variable`, by default the first that is not left out of the cycle."""
     names = model.oscillator.variables if variable is None else model.variables
     return Trials(model, names[variable_index(names, variable or names[0])], effort)

@@ -16,7 +16,7 @@ from reset_core.analyses.critical.result import (
     coarse_to_fine,
     search_fields,
 )
-from reset_core.analyses.curves.features import extrema_of
+from reset_core.analyses.curves.assembly import extrema_of
 from reset_core.analyses.curves.result import (
     Branch,
     Curve,

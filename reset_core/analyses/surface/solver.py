@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from reset_core.analyses.critical.result import coarse_to_fine
-from reset_core.analyses.critical.search import Step
+from reset_core.analyses.critical.search import SearchStep
 from reset_core.analyses.critical.solver import AmplitudesRun, Search
 from reset_core.analyses.curves.result import Branch, Curve
 from reset_core.analyses.running import Control
@@ -40,7 +40,7 @@ class EvenAmplitudesRun(AmplitudesRun[Search, Value]):
                 "largest."
             )
 
-    def search_steps(self) -> Iterator[Step]:
+    def search_steps(self) -> Iterator[SearchStep]:
         search = self.search
         even = coarse_to_fine(search.to - self.lowest, self.count)
         yield from self._add([self.lowest + amplitude for amplitude in even], 0.0, EVEN_SHARE)
@@ -49,7 +49,7 @@ class EvenAmplitudesRun(AmplitudesRun[Search, Value]):
         near = refining_amplitudes(search.found, search.to, self.count)
         yield from self._add([one for one in near if one > self.lowest], EVEN_SHARE, 1.0)
 
-    def _add(self, amplitudes: list[float], start: float, end: float) -> Iterator[Step]:
+    def _add(self, amplitudes: list[float], start: float, end: float) -> Iterator[SearchStep]:
         for done, amplitude in enumerate(amplitudes):
             progress = start + (end - start) * done / len(amplitudes)
             for step in self.search.add_curve(amplitude, amplitudes[done:]):
@@ -76,7 +76,7 @@ class SurfaceRun(EvenAmplitudesRun[SurfaceRequest, Surface]):
 class RowsRun(AmplitudesRun[RowsRequest, Surface]):
     """A few curves of a surface. `result.joined` puts such results together."""
 
-    def search_steps(self) -> Iterator[Step]:
+    def search_steps(self) -> Iterator[SearchStep]:
         for part in self.request.parts:
             yield from self.search.add_curve(part * self.search.to)
 

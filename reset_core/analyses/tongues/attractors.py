@@ -60,7 +60,7 @@ class Orbits(NamedTuple):
         return Orbits(self.rows[which], self.turns[which], self.phases[which])
 
 
-class Ends(NamedTuple):
+class OrbitEnds(NamedTuple):
     """For each orbit its fate; and if it locks, the pattern, with the least of its phases."""
 
     fates: IntArray
@@ -69,14 +69,14 @@ class Ends(NamedTuple):
     phases: Array
 
 
-def find_ends(maps: Maps, orbits: Orbits, cells: IntArray | None = None) -> Ends:
+def find_ends(maps: Maps, orbits: Orbits, cells: IntArray | None = None) -> OrbitEnds:
     """Orbits of one of the `cells` have the same map, and are neighbours in the arrays.
 
     On an invertible map they all turn at one rate. So once each has had its chance to find a
     pattern of its own, only one of a cell's goes on.
     """
     count = len(orbits.rows)
-    ends = Ends(
+    ends = OrbitEnds(
         np.full(count, SPARED), np.zeros(count, int), np.zeros(count, int), np.full(count, np.nan)
     )
     going, refused = np.arange(count), np.zeros(count, int)
@@ -171,7 +171,9 @@ def _likely_lengths(maps: Maps, orbits: Orbits, this_round: Round, refused: IntA
     return lengths
 
 
-def _lock(maps: Maps, orbits: Orbits, lengths: IntArray, numbers: IntArray, ends: Ends) -> None:
+def _lock(
+    maps: Maps, orbits: Orbits, lengths: IntArray, numbers: IntArray, ends: OrbitEnds
+) -> None:
     """Enter the orbits that close after their `lengths` into `ends`, under their `numbers`."""
     tried = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
     phases = closed_orbits(maps, orbits.chosen(tried), lengths[tried])

@@ -14,7 +14,7 @@ import numpy as np
 from reset_core.analyses.curves.result import Curve
 from reset_core.analyses.tongues import attractors
 from reset_core.analyses.tongues.attractors import (
-    Ends,
+    OrbitEnds,
     Orbits,
     are_distinct,
     closed_orbits,
@@ -77,7 +77,7 @@ def _orbits(turns: float, phases: Array) -> Orbits:
     return Orbits(np.zeros(len(phases), int), np.full(len(phases), turns), phases)
 
 
-def _distinct_patterns(maps: Maps, turns: float, ends: Ends) -> list[Pattern | None]:
+def _distinct_patterns(maps: Maps, turns: float, ends: OrbitEnds) -> list[Pattern | None]:
     """The first orbit's, or None; and then each other one once."""
     patterns: list[Pattern | None] = []
     for number, (fate, stimuli, beats, least) in enumerate(zip(*ends, strict=True)):

@@ -12,11 +12,11 @@ import numpy as np
 from reset_core.analyses.curves.result import Curve
 from reset_core.analyses.surface.result import Surface
 from reset_core.analyses.tongues import attractors
-from reset_core.analyses.tongues.attractors import LOCKED, Ends, Orbits
+from reset_core.analyses.tongues.attractors import LOCKED, OrbitEnds, Orbits
 from reset_core.analyses.tongues.circle_map import check_interval
 from reset_core.analyses.tongues.maps import Maps
 from reset_core.analyses.tongues.request import COLUMNS
-from reset_core.analyses.tongues.result import FATES, RATIO_FIELDS, Tongues, Window
+from reset_core.analyses.tongues.result import FATES, RATIO_FIELDS, IntervalWindow, Tongues
 from reset_core.arrays import Array, IntArray
 from reset_core.errors import InputError
 
@@ -54,7 +54,7 @@ def window_for(
     shortest: float | None = None,
     longest: float | None = None,
     columns: int = COLUMNS,
-) -> Window:
+) -> IntervalWindow:
     """By default it is two periods wide, and begins at a quarter of one or at the pulse's end."""
     if shortest is None:
         shortest = max(duration, USUAL_START * min(period, longest or period))
@@ -68,10 +68,10 @@ def window_for(
         )
     if columns not in range(2, MOST_COLUMNS + 1):
         raise InputError(f"Cannot use {columns} columns; ask for 2 to {MOST_COLUMNS}.")
-    return Window(float(shortest), float(longest), int(columns))
+    return IntervalWindow(float(shortest), float(longest), int(columns))
 
 
-def lock_rows(curves: Sequence[Curve], window: Window) -> dict[float, IntArray]:
+def lock_rows(curves: Sequence[Curve], window: IntervalWindow) -> dict[float, IntArray]:
     """The `Rows` of some PTCs of one cycle.
 
     A whole period more between stimuli only adds a beat to each, so such columns share their work.
@@ -88,7 +88,7 @@ def lock_rows(curves: Sequence[Curve], window: Window) -> dict[float, IntArray]:
     return {curve.sweep.amplitude: row for curve, row in zip(curves, rows, strict=True)}
 
 
-def assembled(surface: Surface, window: Window, rows: Rows) -> Tongues:
+def assembled(surface: Surface, window: IntervalWindow, rows: Rows) -> Tongues:
     """The `surface` gives all but the rows: its critical points, its status and its request."""
     amplitudes = sorted(rows)
     stacked = np.array([rows[amplitude] for amplitude in amplitudes], int)
@@ -111,10 +111,10 @@ def _cells(curves: Sequence[Curve], turns: Array) -> IntArray:
     rows, columns, starts = np.indices(shape).reshape(3, -1)
     orbits = Orbits(rows, turns[columns], (starts + OFFSET) / STARTS)
     ends = attractors.find_ends(Maps(curves), orbits, cells=rows * len(turns) + columns)
-    return _verdicts(Ends._make(column.reshape(shape) for column in ends))
+    return _verdicts(OrbitEnds._make(column.reshape(shape) for column in ends))
 
 
-def _verdicts(ends: Ends) -> IntArray:
+def _verdicts(ends: OrbitEnds) -> IntArray:
     """One for each cell, from its orbits along the last axis. The shorter pattern comes first."""
 
     def shortest(among: Any) -> list[Any]:

@@ -19,7 +19,7 @@ FATES: tuple[str, ...] = (*get_args(Fate), "bistable")
 RATIO_FIELDS = ("stimuli", "beats", "other_stimuli", "other_beats")
 
 
-class Window(NamedTuple):
+class IntervalWindow(NamedTuple):
     """Intervals between stimuli from the `shortest` to the `longest`, in so many `columns`."""
 
     shortest: float
@@ -68,9 +68,9 @@ class Tongues(export.Result):
     request: dict[str, Any] = field(repr=False)
 
     @property
-    def window(self) -> Window:
+    def window(self) -> IntervalWindow:
         """The intervals that were asked for."""
-        return Window(*(self.request[name] for name in Window._fields))
+        return IntervalWindow(*(self.request[name] for name in IntervalWindow._fields))
 
     @property
     def every(self) -> Array:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-from reset_core.analyses.critical.search import Step
+from reset_core.analyses.critical.search import SearchStep
 from reset_core.analyses.curves.result import Curve
 from reset_core.analyses.running import Control
 from reset_core.analyses.surface.solver import EvenAmplitudesRun
@@ -29,7 +29,7 @@ class TongueRun(EvenAmplitudesRun[TonguesRequest, Tongues]):
         self.window = window_for(cycle.period, self.largest.duration, *ends, columns)
         self._rows: dict[float, IntArray] = {}
 
-    def search_steps(self) -> Iterator[Step]:
+    def search_steps(self) -> Iterator[SearchStep]:
         waiting: list[Curve] = []
         for step in super().search_steps():
             waiting += [step.curve] if step.curve else []

@@ -38,7 +38,7 @@ def ode_text(model: FlatModel, fingerprint: str) -> str:
         "Functions": writer.functions(),
         "Formulas": writer.formulas(),
         "Equations": writer.equations(),
-        "Initial state": writer.initial(),
+        "Initial condition": writer.initial(),
         "Events": writer.events(),
         "Names and units": writer.labels(),
     }

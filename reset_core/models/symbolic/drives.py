@@ -69,8 +69,8 @@ def drive_of(model: ModelSource, own: Equations, parameter: str) -> Drive:
     periods = {live.index(i): period for i, period in whole.periods.items()}
     if len(live) != len(own.outputs) or periods != own.periods:
         raise InputError(
-            f"A pulse in {name} would bring in a variable that is set aside, or change the period "
-            "of an angle; choose another parameter."
+            f"A pulse in {name} would bring in a variable that is left out of the cycle, or "
+            "change the period of an angle; choose another parameter."
         )
     rates, events = renumbered(graph, whole.outputs, whole.events, live)
     remainder = Remainder(values, all_nodes(rates, events))

@@ -71,7 +71,7 @@ def choose_initial(
         components = list(changes)
         if len(components) != len(state):
             raise InputError(
-                f"The initial state has {len(components)} components; "
+                f"The initial condition has {len(components)} components; "
                 f"give one for each of the {len(state)} variables."
             )
         changes = dict(zip(state, components, strict=True))

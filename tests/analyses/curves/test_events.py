@@ -114,7 +114,7 @@ def test_small_jumps_inside_a_burst_are_found_and_never_joined():
     cycle = rc.find_cycle(rc.load_model("izhikevich", preset="chattering"))
     curve = rc.ptc(cycle, "v", 5)
     jumps = [gap.start for gap in curve.gaps if gap.reason == "jump"]
-    assert jumps == pytest.approx(sorted(1 - (-cycle.gates.event_phases) % 1), abs=1e-7)
+    assert jumps == pytest.approx(sorted(1 - (-cycle.sections.event_phases) % 1), abs=1e-7)
     assert len(jumps) == 5
     assert curve.status == "complete"
     assert all(

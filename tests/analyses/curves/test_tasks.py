@@ -191,7 +191,7 @@ def test_leaps_on_a_bursters_cliffs_keep_to_the_orbits_and_miss_no_extremum():
 
 def test_a_cliff_that_leads_to_an_unstable_cycle_ends_once_the_orbit_repeats():
     cycle = rc.find_cycle(rc.parse_model("x'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-4)\ninit x=1"))
-    problem = tasks.Problem(cycle, phase_sweep(cycle, "x", 0.72), "shooting", 1e-6, ())
+    problem = tasks.CurveProblem(cycle, phase_sweep(cycle, "x", 0.72), "shooting", 1e-6, ())
     run = tasks.TaskRun(problem, Task(0.066, 0.0665, "cliff"), frozenset())
     list(run.steps)
     (gap,) = run.search.gaps

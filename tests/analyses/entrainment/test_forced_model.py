@@ -20,7 +20,7 @@ from reset_core.analyses.running import Control
 from reset_core.export import csv_text, json_text
 from reset_core.jobs.downsampling import downsample
 from reset_core.jobs.events import JobResult
-from reset_core.jobs.query import request_from_query
+from reset_core.jobs.requests import request_from_query
 from reset_core.jobs.running import run_job
 from reset_core.stimulus.stimulus import Stimulus
 

@@ -12,8 +12,7 @@ from reset_core.analyses.scan.report import scan_figure
 from reset_core.cli import terminal
 from reset_core.jobs.catalogue import model_card
 from reset_core.jobs.code_export import command_line, python_lines
-from reset_core.jobs.query import request_from_query
-from reset_core.jobs.requests import make_request
+from reset_core.jobs.requests import make_request, request_from_query
 from reset_core.jobs.running import run_job
 from reset_core.runs import PartialResult
 from reset_core.serving.codec import decode, encode

@@ -9,7 +9,7 @@ from reset_core.models.symbolic.graph import Values
 
 
 def rates(model):
-    """F at the initial state, without compiling."""
+    """F at the initial condition, without compiling."""
     equations = model._equations
     values = Values(equations.graph, equations.parameters, model.initial)
     return [values[node] for node in equations.outputs]

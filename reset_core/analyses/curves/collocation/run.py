@@ -69,7 +69,7 @@ def limits_for(problem: ResetProblem, tolerance: float, most_periods: int) -> Li
     return Limits(Accuracy(mesh, newton, STOP_SHARE * tolerance), eta_max, most_periods)
 
 
-class Run:
+class ContinuationRun:
     """Continuation in one of θ, A and the angle, which keeps η below its bound by raising k."""
 
     def __init__(
@@ -154,7 +154,7 @@ def reset_at(problem: ResetProblem, x: float) -> Reset:
     )
 
 
-def homotopy(run: Run, reset: Reset) -> Iterator[Solution]:
+def homotopy(run: ContinuationRun, reset: Reset) -> Iterator[Solution]:
     """The solutions from A = 0 up to the `reset`, or an error if a phaseless point is between."""
     theta, amplitude, angle = reset
     guess = guesses.unperturbed(run.problem, theta, angle, run.limits.accuracy.mesh)
@@ -169,7 +169,7 @@ def homotopy_periods(problem: ResetProblem) -> int:
     return guesses.fewest_periods(problem) + HOMOTOPY_PERIODS + folds
 
 
-def reach(run: Run, reset: Reset, sense: float) -> Solution:
+def reach(run: ContinuationRun, reset: Reset, sense: float) -> Solution:
     """The solution for a `reset`, from which `run` can set off."""
     problem = run.problem
     rough = limits_for(problem, HOMOTOPY_TOLERANCE, homotopy_periods(problem))
@@ -184,16 +184,16 @@ def reach(run: Run, reset: Reset, sense: float) -> Solution:
 
 def _by_homotopy(problem: ResetProblem, limits: Limits, reset: Reset, theta: float) -> Solution:
     """Raise A at the old phase `theta`, then move that to the reset's own."""
-    run = Run(problem, AMPLITUDE, limits, problem.units[AMPLITUDE], HOMOTOPY_STEP)
+    run = ContinuationRun(problem, AMPLITUDE, limits, problem.units[AMPLITUDE], HOMOTOPY_STEP)
     solution = deque(homotopy(run, reset._replace(theta=theta)), maxlen=1)[0]
     if theta != reset.theta:
-        run = Run(problem, THETA, limits, 1.0, HOMOTOPY_STEP)
+        run = ContinuationRun(problem, THETA, limits, 1.0, HOMOTOPY_STEP)
         first = run.start(solution, math.copysign(1.0, reset.theta - theta))
         solution = deque(_with_patience(run, first, reset.theta), maxlen=1)[0]
     return solution
 
 
-def _with_patience(run: Run, first: Solution, stop: float) -> Iterator[Solution]:
+def _with_patience(run: ContinuationRun, first: Solution, stop: float) -> Iterator[Solution]:
     most_steps = HOMOTOPY_STEPS * HOMOTOPY_STEP / run.continuation.longest
     for count, solution in enumerate(run.follow(first, stop)):
         turns = abs(new_phase(solution.parameters) - new_phase(first.parameters))

@@ -30,9 +30,9 @@ from reset_core.analyses.curves.collocation.problem import (
 )
 from reset_core.analyses.curves.collocation.run import (
     LEADING,
+    ContinuationRun,
     Limits,
     NoReturn,
-    Run,
     homotopy,
     homotopy_periods,
     limits_for,
@@ -84,7 +84,7 @@ def segments(
         reset, leading = reset_at(problem, float(x)), LEADING[sweep.abscissa]
     limits = limits._replace(most_periods=math.ceil(return_deadline(cycle, sweep) / cycle.period))
     try:
-        return _snapshot(problem, reach(Run(problem, leading, limits), reset, 1.0))
+        return _snapshot(problem, reach(ContinuationRun(problem, leading, limits), reset, 1.0))
     except ContinuationError as error:
         raise InputError(f"There are no segments at {x:g}: {error}. Try another point.") from None
 
@@ -98,7 +98,7 @@ def record_runs(
     problem = ResetProblem(cycle, sweep)
     limits = _limits(problem, eta_max)
     if sweep.abscissa == "amplitude":
-        run = Run(problem, AMPLITUDE, limits, sweep.unit)
+        run = ContinuationRun(problem, AMPLITUDE, limits, sweep.unit)
         guess = unperturbed(problem, sweep.phase % 1, 0.0, limits.accuracy.mesh)
         film = _film(problem, AMPLITUDE, [_way(run, guess, sweep.end)], count)
         return RecordedRuns(film, film)
@@ -106,7 +106,7 @@ def record_runs(
     first = _film(problem, AMPLITUDE, [solutions], count, failure)
     leading = LEADING[sweep.abscissa]
     stops = () if failure else (1.0, 0.0)
-    ways = [_way(Run(problem, leading, limits), solutions[-1], stop) for stop in stops]
+    ways = [_way(ContinuationRun(problem, leading, limits), solutions[-1], stop) for stop in stops]
     return RecordedRuns(first, _film(problem, leading, ways, count, failure))
 
 
@@ -125,7 +125,7 @@ def _first_homotopy(problem: ResetProblem, limits: Limits) -> tuple[Reset, list[
     if not sweep.closed:
         return reset_at(problem, sweep.end), [], ""
     for x in FILM_STARTS:
-        run = Run(problem, AMPLITUDE, limits, problem.units[AMPLITUDE])
+        run = ContinuationRun(problem, AMPLITUDE, limits, problem.units[AMPLITUDE])
         solutions: list[Solution] = []
         try:
             solutions.extend(homotopy(run, reset_at(problem, x)))
@@ -136,7 +136,7 @@ def _first_homotopy(problem: ResetProblem, limits: Limits) -> tuple[Reset, list[
     return reset_at(problem, FILM_STARTS[-1]), solutions, failure
 
 
-def _way(run: Run, start: Solution, stop: float) -> Iterator[Solution]:
+def _way(run: ContinuationRun, start: Solution, stop: float) -> Iterator[Solution]:
     """The run from `start` to `stop`. Only the upward one includes `start` itself."""
     solution = run.start(start, 1.0 if stop else -1.0)
     if stop:

@@ -29,8 +29,8 @@ from reset_core.analyses.curves.collocation.problem import (
 from reset_core.analyses.curves.collocation.run import (
     ISOCHRON_SHARE,
     LEADING,
+    ContinuationRun,
     NoReturn,
-    Run,
     limits_for,
     reach,
     reset_at,
@@ -39,8 +39,8 @@ from reset_core.analyses.curves.tracing import (
     AUDIT_SHARE,
     LONGEST_STEP,
     NO_ANCHORS,
-    Sample,
     Stalled,
+    TracedPoint,
     find_turn,
 )
 from reset_core.arrays import Array
@@ -58,7 +58,7 @@ CLIFF_GAIN = 1e4  # an orbit this much more sensitive than its abscissa needs an
 ANCHOR_GAIN = 30.0
 
 
-class _Inaccurate(ContinuationError):
+class _FailedAudit(ContinuationError):
     """An audit failed by this factor."""
 
     def __init__(self, factor: float) -> None:
@@ -79,11 +79,11 @@ class CollocationTracer:
         self.loosest = self.aim = min(tolerance, LOOSEST_TOLERANCE)
         # u needs longer than a simulation to come near enough, and must not invent a gap.
         limits = limits_for(self.problem, self.aim, math.ceil(2 * deadline / cycle.period))
-        self.run = Run(self.problem, self.leading, limits, sweep.unit)
+        self.run = ContinuationRun(self.problem, self.leading, limits, sweep.unit)
         self.weights = np.array([1 / max(1.0, sweep.unit), 1.0])  # of x and θ_new in distances
         self.seed: tuple[float, Solution] | None = None
 
-    def trace(self, start: float, stops: Sequence[float]) -> Iterator[list[Sample]]:
+    def trace(self, start: float, stops: Sequence[float]) -> Iterator[list[TracedPoint]]:
         """See `Tracer`."""
         sense = math.copysign(1.0, stops[-1] - start)
         try:
@@ -98,22 +98,22 @@ class CollocationTracer:
         except ContinuationError as error:
             raise Stalled(f"{error}; the shooting method may get further") from None
 
-    def _first(self, start: float, sense: float) -> tuple[Solution, Sample]:
+    def _first(self, start: float, sense: float) -> tuple[Solution, TracedPoint]:
         if self.seed is None or self.seed[0] != start:  # a branch is traced both ways from one
             self.seed = start, reach(self.run, reset_at(self.problem, start), sense)
         while True:
             solution = self.run.start(self.seed[1], sense)
             try:
                 return solution, self._audited(solution)
-            except _Inaccurate as error:
+            except _FailedAudit as error:
                 self._tighten(error, error.factor)
 
-    def _audited_batch(self, origin: Solution, stop: float) -> tuple[Solution, list[Sample]]:
+    def _audited_batch(self, origin: Solution, stop: float) -> tuple[Solution, list[TracedPoint]]:
         count, retried, rising = BATCH, False, origin.rates[NU] < 0
         while True:
             try:
                 return self._batch(self.run.shortened(origin), stop, rising, count)
-            except _Inaccurate as error:
+            except _FailedAudit as error:
                 self._tighten(error, error.factor)
             except ContinuationError as error:
                 if count == 1 and (retried or isinstance(error, NoReturn)):
@@ -126,8 +126,8 @@ class CollocationTracer:
 
     def _batch(
         self, solution: Solution, stop: float, rising: bool, count: int
-    ) -> tuple[Solution, list[Sample]]:
-        samples: list[Sample] = []
+    ) -> tuple[Solution, list[TracedPoint]]:
+        samples: list[TracedPoint] = []
         solutions: list[Solution] = []
         while len(solutions) < count and solution.parameters[self.leading] != stop:
             step = self.run.step(solution, stop)
@@ -151,7 +151,7 @@ class CollocationTracer:
         nearness = parameters[ETA_SQUARED] / self.run.limits.eta_max**2
         return float(drift / period + ISOCHRON_SHARE * self.aim * nearness)
 
-    def _turn(self, step: Step, kind: Literal["max", "min"]) -> Sample:
+    def _turn(self, step: Step, kind: Literal["max", "min"]) -> TracedPoint:
         """Find the zero of dν within a step."""
         tried = [step.heading.origin]
         first, last = tried[0].rates[NU], step.end.rates[NU]
@@ -175,13 +175,13 @@ class CollocationTracer:
                 raise ContinuationError("an extremum lies too far from its neighbours")
         return turn
 
-    def _audited(self, solution: Solution, at_turn: bool = False) -> Sample:
+    def _audited(self, solution: Solution, at_turn: bool = False) -> TracedPoint:
         """Check a solution against a more accurate one, and give the better θ_new at its x."""
         k = int(solution.parameters[K]) + math.ceil(self.problem.cycle.settling_periods)
         longer = with_periods(self.problem, solution, k)
         finer = longer._replace(segments=tuple(segment.halved() for segment in longer.segments))
         if (found := self.run.continuation.correct(finer)) is None:
-            raise _Inaccurate(10.0)
+            raise _FailedAudit(10.0)
         check, sample = found.solution, self._sample(solution)
         sideways, upwards = (np.subtract(sample[:2], self._place(check)) * self.weights).tolist()
         run, rise = float(check.rates[self.leading] * self.weights[0]), -float(check.rates[NU])
@@ -190,7 +190,7 @@ class CollocationTracer:
             distance = abs(upwards * run - sideways * rise) / math.hypot(run, rise)
         allowed = AUDIT_SHARE * self.tolerance
         if distance > allowed:
-            raise _Inaccurate(distance / allowed)
+            raise _FailedAudit(distance / allowed)
         self.error_estimate = max(self.error_estimate, 3 * distance)
         if distance < allowed / 50 and self.aim < self.loosest:
             self._aim_at(min(self.loosest, 1.5 * self.aim))
@@ -214,8 +214,8 @@ class CollocationTracer:
     def _place(self, solution: Solution) -> tuple[float, float]:
         return float(solution.parameters[self.leading]), new_phase(solution.parameters)
 
-    def _sample(self, solution: Solution) -> Sample:
-        return Sample(*self._place(solution), self._anchors(solution))
+    def _sample(self, solution: Solution) -> TracedPoint:
+        return TracedPoint(*self._place(solution), self._anchors(solution))
 
     def _anchors(self, solution: Solution) -> Array:
         """Mesh points of the reset orbit, wherever its sensitivity has grown much."""

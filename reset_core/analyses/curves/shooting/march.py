@@ -10,8 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reset_core.analyses.curves.shooting.leaps import FIRST_FOLDS, log_leap, obeys_law
-from reset_core.analyses.curves.shooting.routes import same_route
-from reset_core.analyses.curves.shooting.shot import MOST_NODES, Move, Shooter, rise, shoot
+from reset_core.analyses.curves.shooting.shot import (
+    MOST_NODES,
+    Move,
+    Shooter,
+    rise,
+    same_route,
+    shoot,
+)
 from reset_core.analyses.curves.tracing import LONGEST_STEP
 from reset_core.arrays import Array, IntArray
 from reset_core.cycle.arrival import TIGHTEST_STEP, Fate
@@ -36,7 +42,7 @@ BATCH_COST = 200_000  # explicit steps: about a tenth of a second
 IMPLICIT_COST = 15
 
 
-class Event(IntEnum):
+class MarchOutcome(IntEnum):
     """Why `march` came back. All but `STALLED` leave a good shot in the slot `current`."""
 
     PAUSED = 0
@@ -99,7 +105,7 @@ def new_batch(size: int) -> Batch:
 
 
 @kernel
-def march(shooter: Shooter, batch: Batch, only: Move) -> tuple[Event, float]:
+def march(shooter: Shooter, batch: Batch, only: Move) -> tuple[MarchOutcome, float]:
     """Continue from the slot `current` until something happens.
 
     If `only` has a target, make that one move instead, and return its strain too. If it also has
@@ -123,22 +129,22 @@ def march(shooter: Shooter, batch: Batch, only: Move) -> tuple[Event, float]:
         if simulating:
             _keep_simulated(shooter.shots[only.target], batch)
             if not control.stops or cost_of(clock) > last_cost:
-                return Event.PAUSED, 0.0
+                return MarchOutcome.PAUSED, 0.0
             continue
         strain = _strain(shooter, control, move) if fate == Fate.RETURNED else math.inf
         if only.target >= 0:
-            return Event.PAUSED, strain
+            return MarchOutcome.PAUSED, strain
         if strain <= 1:
             event = _accept(shooter, batch, move, strain)
-            if event != Event.PAUSED:
+            if event != MarchOutcome.PAUSED:
                 return event, strain
         elif _needs_polish(shooter, control, move):
             _polish(shooter, control, move)
         elif not _shorten(shooter, control, move, strain):
-            return Event.STALLED, strain
+            return MarchOutcome.STALLED, strain
         orbits = (clock.steps - first_step) / shooter.shots[control.current].rows
         if _is_full(batch, orbits) or (cost_of(clock) > last_cost and control.count > 3):
-            return Event.PAUSED, strain
+            return MarchOutcome.PAUSED, strain
 
 
 @inlined
@@ -311,7 +317,7 @@ def _has_loose_joint(shooter: Shooter, control: Record, move: Move) -> bool:
 
 
 @inlined
-def _accept(shooter: Shooter, batch: Batch, move: Move, strain: float) -> Event:
+def _accept(shooter: Shooter, batch: Batch, move: Move, strain: float) -> MarchOutcome:
     control, old, new = batch.control, shooter.shots[move.origin], shooter.shots[move.target]
     control.previous, control.current, control.polishes = move.origin, move.target, 0
     control.log_taken, control.fraction, control.last_jump = move.log_span, move.fraction, 0.0
@@ -323,7 +329,7 @@ def _accept(shooter: Shooter, batch: Batch, move: Move, strain: float) -> Event:
     else:
         control.log_step = _log_next_step(old, new, control, strain)
     if (old.slope > 0) != (new.slope > 0):
-        return Event.TURNED
+        return MarchOutcome.TURNED
     index, size = control.count, batch.anchors.shape[1] - 1
     batch.x[index], batch.theta[index] = new.x, new.theta
     shared = max(0, new.frozen - 1)
@@ -336,7 +342,9 @@ def _accept(shooter: Shooter, batch: Batch, move: Move, strain: float) -> Event:
     batch.ends[index + 1], control.count = batch.ends[index] + new.nodes - shared, index + 1
     batch.shares[index] = shared > 0
     # With nodes, x is only near the stop, and the audit makes up for that.
-    return Event.LANDED if landed and (new.nodes or not control.stops) else Event.PAUSED
+    return (
+        MarchOutcome.LANDED if landed and (new.nodes or not control.stops) else MarchOutcome.PAUSED
+    )
 
 
 @inlined

@@ -1,6 +1,6 @@
 """One solution of the boundary value problem for the reset orbit u:
 
-    u(0) = c(x)        u' = F(u) + stimulus while a pulse lasts        u ends at a gate
+    u(0) = c(x)        u' = F(u) + stimulus while a pulse lasts        u ends at a Poincaré section
 
 A shot integrates u with its tangent v = ∂u/∂x. On a cliff the step Δx is too small to change
 u(0) in floating point, so the step is taken further down the orbit, where v has grown: at
@@ -9,6 +9,9 @@ v is, to second order, the same as a change of x, and is carried back as one.
 
 Far enough up a cliff's orbit nothing moves at all, so that part is kept, not integrated.
 Steps and tangents can leave the range of a double, so their logarithms are passed around.
+
+A step can jump a cliff and land on a phase that looks right. The orbits then differ, by a spike or
+a loop, so neighbouring shots are also asked whether they take the same route.
 """
 
 from __future__ import annotations
@@ -23,7 +26,7 @@ from reset_core.cycle.arrival import (
     ARRIVAL,
     SPARE_ROWS,
     Fate,
-    Gates,
+    PoincareSections,
     come_back,
     events_up_to,
     fate_of,
@@ -44,8 +47,8 @@ from reset_core.numerics.integrate import (
     tangent_length,
 )
 from reset_core.stimulus.compiled import (
-    Family,
-    compiled_family,
+    CompiledSweep,
+    compiled_sweep,
     end_of_stimulus,
     move_stimulus,
     next_corner,
@@ -85,13 +88,16 @@ SHOT = np.dtype(
     align=True,
 )
 
+FURTHEST = 0.3  # in scales
+LEVEL = 0.06  # closer than this, time decides which orbit moves next
+
 
 class Shooter(NamedTuple):
     """Everything a shot needs, and a few slots to keep shots in."""
 
     flow: Flow
-    gates: Gates
-    family: Family
+    sections: PoincareSections
+    family: CompiledSweep
     arrival: Record
     shots: Record  # one for each slot, like the next four
     paths: Array
@@ -121,8 +127,8 @@ def new_shooter(cycle: Cycle, sweep: Sweep, slots: int) -> Shooter:
     flow.clock.width = 2 * size
     return Shooter(
         flow,
-        cycle.gates,
-        compiled_family(sweep, cycle.orbit, _is_singular(cycle, sweep)),
+        cycle.sections,
+        compiled_sweep(sweep, cycle.orbit, _is_singular(cycle, sweep)),
         records(ARRIVAL, 1)[0],
         records(SHOT, slots),
         new_paths(size, slots),
@@ -137,7 +143,9 @@ def _is_singular(cycle: Cycle, sweep: Sweep) -> bool:
     parameter = sweep.base.parameter
     if parameter is None or sweep.abscissa != "amplitude":
         return False
-    return not np.isfinite(cycle.model.field_by(parameter, cycle.state(cycle.gates.phases))).all()
+    return not np.isfinite(
+        cycle.model.field_by(parameter, cycle.state(cycle.sections.phases))
+    ).all()
 
 
 @subroutine
@@ -169,7 +177,7 @@ def shoot(shooter: Shooter, move: Move) -> Fate:
             node += 1
         elif jumped:
             pass_corner(flow, family)
-    fate = come_back(flow, shooter.gates, path, arrival)
+    fate = come_back(flow, shooter.sections, path, arrival)
     if fate != Fate.RETURNED:
         return fate
     near = shooter.shots[move.origin].theta if move.origin >= 0 else arrival.theta
@@ -188,9 +196,9 @@ def shoot(shooter: Shooter, move: Move) -> Fate:
 @inlined
 def _itinerary(shooter: Shooter, shot: Record, at_once: int) -> int:
     """Three counts of events in one: before the old phase, fired by the kick, and in excess."""
-    clock, gates = shooter.flow.clock, shooter.gates
-    excess = clock.fired - events_up_to(gates, shot.theta + clock.time / shooter.flow.gauge.time)
-    before = events_up_to(gates, old_phase(shooter.flow, shooter.family, shot.x))
+    clock, sections = shooter.flow.clock, shooter.sections
+    excess = clock.fired - events_up_to(sections, shot.theta + clock.time / shooter.flow.gauge.time)
+    before = events_up_to(sections, old_phase(shooter.flow, shooter.family, shot.x))
     return (int(excess) * 2**20 + int(before)) * 2**10 + at_once
 
 
@@ -355,3 +363,48 @@ def _survey(flow: Flow, shot: Record, path: Array, free_from: float) -> Fate:
             shot.log_across = max(shot.log_across, path[row, LOG_GAIN] + math.log(across) / 2)
             longest = across = 1e-300
     return Fate.RETURNED
+
+
+@subroutine
+def same_route(flow: Flow, first: Array, second: Array) -> bool:
+    """Walk along both paths at any pace, never backwards; can the walkers stay close?"""
+    i = j = 1
+    lead = 0.0  # how much later the second path is at the same place
+    while i < len(first) - 1 and j < len(second) - 1:
+        first_is_next = first[i, TIME] + lead <= second[j, TIME]
+        first_gap = second_gap = math.inf
+        first_lead = second_lead = lead
+        if first_is_next:
+            first_gap, first_lead = _gap(flow, first[i], second[j - 1], second[j])
+        if first_gap > LEVEL:
+            second_gap, second_lead = _gap(flow, second[j], first[i - 1], first[i])
+            if not first_is_next and second_gap > LEVEL:
+                first_gap, first_lead = _gap(flow, first[i], second[j - 1], second[j])
+        if min(first_gap, second_gap) > FURTHEST:
+            return False
+        if first_gap < second_gap:
+            i, lead = i + 1, lead if first_is_next else first_lead
+        else:
+            j, lead = j + 1, -second_lead if first_is_next else lead
+    return True
+
+
+@inlined
+def _gap(flow: Flow, point: Array, start: Array, end: Array) -> tuple[float, float]:
+    """The distance from a row to the chord between two others, and how much later it is there."""
+    along = length = 0.0
+    far, gauge, model = 1.0, flow.gauge, flow.model
+    for i in range(len(gauge.scale)):
+        weight = 1 / gauge.scale[i]
+        side = (end[STATE + i] - start[STATE + i]) * weight
+        along += side * short_way(model, i, point[STATE + i] - start[STATE + i]) * weight
+        length += side * side
+        far = max(far, abs(short_way(model, i, point[STATE + i] - gauge.centre[i])) * weight)
+    part = min(1.0, max(0.0, along / (length + 1e-300)))
+    distance = 0.0
+    for i in range(len(gauge.scale)):
+        nearest = start[STATE + i] + part * (end[STATE + i] - start[STATE + i])
+        distance = max(
+            distance, abs(short_way(model, i, point[STATE + i] - nearest)) / gauge.scale[i]
+        )
+    return distance / far, start[TIME] + part * (end[TIME] - start[TIME]) - point[TIME]

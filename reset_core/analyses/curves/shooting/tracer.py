@@ -18,7 +18,7 @@ from reset_core.analyses.curves.shooting.leaps import FIRST_FOLDS
 from reset_core.analyses.curves.shooting.march import (
     FINER,
     MOST_BATCH_POINTS,
-    Event,
+    MarchOutcome,
     cost_of,
     march,
     new_batch,
@@ -29,11 +29,11 @@ from reset_core.analyses.curves.tracing import (
     LONGEST_STEP,
     NO_ANCHORS,
     Jumped,
-    Sample,
     Stalled,
+    TracedPoint,
     find_turn,
 )
-from reset_core.cycle.arrival import GATE_SHARE, Fate, set_accuracy
+from reset_core.cycle.arrival import SECTION_SHARE, Fate, set_accuracy
 from reset_core.cycle.finding import Cycle
 from reset_core.numerics.compiling import Record
 from reset_core.numerics.integrate import STATE, TIME, states_of
@@ -43,9 +43,9 @@ from reset_core.stimulus.sweep import Sweep
 
 LOOSEST_TOLERANCE = 2e-6  # cliffs need this much, whatever is asked for
 FINEST_ACCURACY, ROUGH_ACCURACY = 1e-11, 1e-4
-SMALLEST_LAP = 0.01  # in scales; a smaller one may only be passing an equilibrium
-SAME_LAP = 1e-7  # in scales; at this drift a cliff would outlast every other limit too
-LOOK_AGAIN = 1.25  # times the length of the orbit at the last look for such laps
+SMALLEST_REVOLUTION = 0.01  # in scales; a smaller one may only be passing an equilibrium
+SAME_REVOLUTION = 1e-7  # in scales; at this drift a cliff would outlast every other limit too
+LOOK_AGAIN = 1.25  # times the length of the orbit at the last look for such periods
 TURN_STRAIN = 1.5  # part of an accepted step should strain no more than this
 
 SLOTS = 5
@@ -109,7 +109,7 @@ class ShootingTracer:
         self._move(Move(-1, AUDIT, 0.0, 0.0), FINER)
         return Fate(self.control.fate), self.shots[AUDIT]
 
-    def trace(self, start: float, stops: Sequence[float]) -> Iterator[list[Sample]]:
+    def trace(self, start: float, stops: Sequence[float]) -> Iterator[list[TracedPoint]]:
         """See `Tracer`."""
         control = self.control
         self.shots[0].x = start
@@ -126,7 +126,7 @@ class ShootingTracer:
             while control.stops:
                 yield from self._audited_batch()
 
-    def _audited_batch(self) -> Iterator[list[Sample]]:
+    def _audited_batch(self) -> Iterator[list[TracedPoint]]:
         control = self.control
         control.kept, log_step, stops = control.current, control.log_step, int(control.stops)
         retried = False
@@ -158,7 +158,7 @@ class ShootingTracer:
         if stalled:
             raise stalled
 
-    def _next_batch(self) -> tuple[list[Sample], Stalled | None]:
+    def _next_batch(self) -> tuple[list[TracedPoint], Stalled | None]:
         control, batch = self.control, self.batch
         self._set_accuracy(1.0)
         event, _ = march(self.shooter, batch, KEEP_MARCHING)
@@ -169,11 +169,13 @@ class ShootingTracer:
             for start, end in itertools.pairwise(ends)
         ]
         columns = (batch.x.tolist(), batch.theta.tolist(), anchors, batch.shares.tolist())
-        samples = [Sample(x, y, own, None, more) for x, y, own, more in zip(*columns, strict=False)]
-        if event == Event.STALLED:
+        samples = [
+            TracedPoint(x, y, own, None, more) for x, y, own, more in zip(*columns, strict=False)
+        ]
+        if event == MarchOutcome.STALLED:
             model = self.shooter.flow.model
             return samples, _stalled(fate, model.switch_count + model.event_count > 0)
-        if event == Event.TURNED:
+        if event == MarchOutcome.TURNED:
             turn = self._locate_turn()
             if turn is None:  # something lies between the two; approach it with shorter steps
                 control.stops += self.shots[control.current].x == control.stop
@@ -184,7 +186,7 @@ class ShootingTracer:
         current = self.shots[control.current]
         if current.x == control.stop and samples:
             samples[-1] = samples[-1]._replace(theta_new=self._audit(control.current, False))
-        elif event != Event.TURNED:
+        elif event != MarchOutcome.TURNED:
             self._audit(control.current, False)
         if current.nodes == MOST_NODES or self._circles_for_ever(control.current):
             return samples, _Endless("the orbit lingers without end", at_edge=True)
@@ -207,7 +209,8 @@ class ShootingTracer:
     def _circles_for_ever(self, slot: int) -> bool:
         """Whether the settled part of an orbit has come to repeat itself, on an unstable cycle.
 
-        The cliff then leads to that cycle's stable manifold, and each lap would add the same again.
+        The cliff then leads to that cycle's stable manifold, and each period would add the same
+        again.
         """
         shot = self.shots[slot]
         if not shot.frozen:
@@ -220,9 +223,9 @@ class ShootingTracer:
         self._looked_at, late = lasted, path[path[:, TIME] >= path[-1, TIME] - lasted]
         returns = close_returns(self.cycle.flow(1e-10), late, self.cycle.scales)
         size = np.max(np.ptp(states_of(late)[len(late) // 2 :], axis=0) / self.cycle.scales)
-        return size > SMALLEST_LAP and any(one.distance < SAME_LAP for one in returns)
+        return size > SMALLEST_REVOLUTION and any(one.distance < SAME_REVOLUTION for one in returns)
 
-    def _locate_turn(self) -> Sample | None:
+    def _locate_turn(self) -> TracedPoint | None:
         """Find the zero of the slope within the last step."""
         control = self.control
         origin, span, whole = control.previous, control.log_taken, control.fraction
@@ -257,9 +260,9 @@ class ShootingTracer:
             distance = math.hypot(sideways, upwards)
         if distance > AUDIT_SHARE * self.tolerance:
             raise _Inaccurate(distance / (AUDIT_SHARE * self.tolerance))
-        # The gate's error comes in narrow peaks that audits miss, so its bound counts too.
-        at_gates = 3 * GATE_SHARE * self.accuracy
-        self.error_estimate = max(self.error_estimate, 2 * distance, at_gates)
+        # The section's error comes in narrow peaks that audits miss, so its bound counts too.
+        at_sections = 3 * SECTION_SHARE * self.accuracy
+        self.error_estimate = max(self.error_estimate, 2 * distance, at_sections)
         if distance < AUDIT_SHARE * self.tolerance / 50:
             self.accuracy = min(self.loosest, 1.5 * self.accuracy)
         better = check.theta + slope * sideways
@@ -272,12 +275,12 @@ class ShootingTracer:
     def _set_accuracy(self, factor: float) -> None:
         set_accuracy(self.shooter.flow, self.shooter.arrival, self.accuracy * factor)
 
-    def _sample(self, slot: int) -> Sample:
+    def _sample(self, slot: int) -> TracedPoint:
         shot, anchors = self.shots[slot], NO_ANCHORS
         if shot.nodes:
             rows = self.shooter.paths[slot, self.shooter.node_rows[slot, : shot.nodes]]
             anchors = rows[:, [TIME, *range(STATE, STATE + len(self.shooter.family.direction))]]
-        return Sample(float(shot.x), float(shot.theta), anchors)
+        return TracedPoint(float(shot.x), float(shot.theta), anchors)
 
 
 def load_kernels(cycle: Cycle, sweep: Sweep) -> None:

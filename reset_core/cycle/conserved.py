@@ -1,4 +1,4 @@
-"""A cycle's conserved totals: their names, and the directions that keep them.
+"""A cycle's conserved quantities: their names, and the directions that keep them.
 
 A stimulus that changes one leads to another cycle with another period, so it has no phase.
 """
@@ -26,11 +26,12 @@ PLACES = np.linspace(0, 1, 48, endpoint=False) + 0.01
 NAMED_TERMS, NAMED_TOTALS = 12, 6
 
 
-class Totals(NamedTuple):
-    """A direction keeps the totals all round the cycle if no row of `normals` sees it.
+class ConservedQuantities(NamedTuple):
+    """A direction keeps these quantities all round the cycle if no row of `normals` sees it.
 
-    The first rows are the linear totals, whose values are `levels`. The others span the gradients
-    of the `hidden` ones, which are also kept as `gradients` at some `states` of the cycle.
+    The first rows are the linear conserved quantities, whose values are `levels`. The others span
+    the gradients of the `hidden` ones, which are also kept as `gradients` at some `states` of the
+    cycle.
     """
 
     variables: tuple[str, ...]
@@ -45,20 +46,26 @@ class Totals(NamedTuple):
         return len(self.levels) + self.hidden
 
     def names(self) -> list[str]:
-        """Such as "th + d + s + u = 3.4". All hidden totals have one name."""
+        """Such as "th + d + s + u = 3.4". All hidden conserved quantities have one name."""
         linear = zip(self.normals, self.levels, strict=False)
         names = [f"{_written_sum(self.variables, row)} = {level:.6g}" for row, level in linear]
         involved = itertools.compress(
             self.variables, np.abs(self.normals[len(names) :]).sum(axis=0)
         )
-        hidden = "a hidden quantity" if self.hidden == 1 else f"{self.hidden} hidden quantities"
+        hidden = (
+            "a hidden conserved quantity"
+            if self.hidden == 1
+            else f"{self.hidden} hidden conserved quantities"
+        )
         return names + [f"{hidden} of {', '.join(involved)}"] * bool(self.hidden)
 
     def notes(self) -> list[str]:
         if not (names := self.names()):
             return []
         listed = "; ".join(names[:NAMED_TOTALS]) + "; …" * (len(names) > NAMED_TOTALS)
-        return [f"The model conserves {listed}. This is the cycle on the initial state's level."]
+        return [
+            f"The model conserves {listed}. This is the cycle on the initial condition's level."
+        ]
 
     def changed_by(self, direction: Sequence[float] | Array) -> Mask:
         """For each row of `normals`."""
@@ -68,7 +75,7 @@ class Totals(NamedTuple):
         return np.abs(self.normals @ direction) > rounding * sizes
 
     def nearest(self, direction: Sequence[float] | Array, sizes: Array | float = 1.0) -> Array:
-        """The projection onto the directions that keep the totals, in `sizes`. It may be 0."""
+        """The projection onto the directions that keep them all, in `sizes`. It may be 0."""
         wanted, weights = np.array(direction, float), np.ones(len(self.variables)) * sizes
         kept = keeping_totals(self.normals, wanted, weights)
         matters = np.abs(kept) > HIDDEN_ROUNDING * np.abs(wanted).max()
@@ -78,7 +85,7 @@ class Totals(NamedTuple):
         return kept
 
     def first_direction(self) -> str | None:
-        """The simplest direction that keeps the totals, as a user would write it; or None."""
+        """The simplest direction that keeps them all, as a user would write it; or None."""
         axes = np.eye(len(self.variables))
         pairs = (one - other for one, other in itertools.combinations(axes, 2))
         for direction in itertools.chain(axes, pairs, map(self.nearest, axes)):
@@ -125,18 +132,18 @@ class Totals(NamedTuple):
         return ",".join(f"{part + 0.0:.12g}" for part in direction / np.abs(direction).max())
 
 
-def totals_of(model: Model, loop: Loop) -> Totals:
+def conserved_along(model: Model, loop: Loop) -> ConservedQuantities:
     linear = model.totals
     gradients = loop.totals(PLACES)[:, len(linear) :]
     hidden = gradients.shape[1]
     normals = np.vstack([linear, _hidden_normals(loop) / loop.scale]) if hidden else linear
-    return Totals(
+    return ConservedQuantities(
         model.variables, normals, linear @ model.start, hidden, loop.states(PLACES), gradients
     )
 
 
 def _hidden_normals(loop: Loop) -> Array:
-    """In scaled variables, and at right angles to the linear totals."""
+    """In scaled variables, and at right angles to the linear conserved quantities."""
     known, size = len(loop.model.totals), len(loop.scale)
     gradients = np.linalg.qr((loop.totals(PLACES) * loop.scale).mT)[0].mT[:, known:]
     _, weights, basis = np.linalg.svd(gradients.reshape(-1, size), full_matrices=False)
