@@ -16,13 +16,13 @@ import typer
 from dash import Dash
 
 import callbacks
-from callbacks import compression
-from callbacks.gate import Gate
-from callbacks.hosts import Hosts
-from callbacks.listener import connection_limit, listen
-from callbacks.routes import PLOTLY_SCRIPT
-from callbacks.scripts import MAIN_SCRIPT
-from callbacks.side_jobs import SIDE_JOBS
+from callbacks.http import static
+from callbacks.http.hosts import Hosts
+from callbacks.http.listener import connection_limit, listen
+from callbacks.http.middleware import AccessMiddleware
+from callbacks.http.static import PLOTLY_SCRIPT
+from callbacks.page.scripts import MAIN_SCRIPT
+from callbacks.tabs.registry import side_jobs, tab_layouts
 from layouts.page import TITLE, page
 from reset_core.errors import ResetError
 from reset_core.serving.queue import JobQueue, open_queue
@@ -31,7 +31,7 @@ from reset_core.serving.settings import Settings, read_settings, start_logging, 
 
 def create_app(queue: JobQueue, settings: Settings) -> Dash:
     server = flask.Flask(__name__)
-    compression.configure(server)
+    static.configure(server)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -39,7 +39,7 @@ def create_app(queue: JobQueue, settings: Settings) -> Dash:
         title=TITLE,
         update_title="",
         assets_folder=str(Path(__file__).with_name("assets")),
-        assets_ignore=r"\.mjs$",  # Dash would load each under a second address, and so twice
+        assets_ignore=r"\.mjs$",  # Dash would load each under a second URL, and so twice
         external_scripts=[PLOTLY_SCRIPT, {"src": MAIN_SCRIPT, "type": "module"}],
         routes_pathname_prefix="/",
         requests_pathname_prefix=settings.path_prefix,
@@ -47,10 +47,10 @@ def create_app(queue: JobQueue, settings: Settings) -> Dash:
     # Left to itself, Dash draws a key for each of the first requests, if they come together.
     app.server.secret_key = secrets.token_hex()
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
-    app.layout = page(SIDE_JOBS)
+    app.layout = page(tab_layouts(), side_jobs())
     callbacks.register(app, queue)
     app.server.config["MAX_CONTENT_LENGTH"] = 1000 * settings.request_kilobytes  # if undeclared
-    app.server.wsgi_app = Gate(app.server.wsgi_app, settings)
+    app.server.wsgi_app = AccessMiddleware(app.server.wsgi_app, settings)
     return app
 
 
@@ -74,8 +74,8 @@ def serve(
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with closing(open_queue(settings)) as queue:
         application = create_app(queue, settings).server
-        gate: Gate = application.wsgi_app
-        listener = _listen(application, gate, host, port, settings)
+        middleware: AccessMiddleware = application.wsgi_app
+        listener = _listen(application, middleware, host, port, settings)
         queue.start()
         bound = getattr(listener, "effective_listen", None) or [
             (listener.effective_host, listener.effective_port)
@@ -83,7 +83,7 @@ def serve(
         addresses = [address for address, _ in bound]
         warn_if_open(addresses, settings)
         ports = {int(port) for _, port in bound} if _are_loopback(addresses) else ()
-        gate.hosts = Hosts(settings.allowed_hosts, host, ports)
+        middleware.hosts = Hosts(settings.allowed_hosts, host, ports)
         url = f"http://{f'[{host}]' if ':' in host else host}:{bound[0][1]}{settings.path_prefix}"
         print(f"{TITLE} is at {url} (Ctrl-C stops it)", flush=True)
         listener.run()
@@ -102,9 +102,11 @@ def _are_loopback(addresses: list[str]) -> bool:
     return all(ipaddress.ip_address(address).is_loopback for address in addresses)
 
 
-def _listen(application: flask.Flask, gate: Gate, host: str, port: int, settings: Settings) -> Any:
+def _listen(
+    application: flask.Flask, middleware: AccessMiddleware, host: str, port: int, settings: Settings
+) -> Any:
     try:
-        return listen(application, gate, host, port, connection_limit(settings.workers))
+        return listen(application, middleware, host, port, connection_limit(settings.workers))
     except (OSError, ValueError) as error:
         raise ResetError(
             f"Cannot listen on {host}, port {port} ({error}); choose another with --host or --port."

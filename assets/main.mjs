@@ -1,23 +1,22 @@
-// Starts the scripts, and offers Dash those that callbacks/scripts.py names.
+// Starts the scripts, and offers Dash those that callbacks/page/scripts.py names.
 import { takeSetup } from "./basics/dom.mjs";
-import { dress, start as graphs } from "./drawing/graphs.mjs";
+import { styleFigure, start as graphs } from "./drawing/graphs.mjs";
 import { start as editor } from "./editor/editor.mjs";
 import { start as files } from "./editor/files.mjs";
-import { start as curve, report } from "./jobs/curve.mjs";
+import { start as curve } from "./jobs/curve.mjs";
 import { start as frames } from "./jobs/frames.mjs";
-import { start as orders } from "./jobs/orders.mjs";
-import { start as access } from "./page/access.mjs";
-import { start as address } from "./page/address.mjs";
-import { start as brief } from "./page/brief.mjs";
+import { start as side } from "./jobs/side.mjs";
+import { start as accessibility } from "./page/accessibility.mjs";
+import { start as url } from "./page/url.mjs";
+import { dropIfOvertaken, noteCall, start as state } from "./page/state.mjs";
 import { start as drafts } from "./page/drafts.mjs";
 import { saveImage } from "./page/images.mjs";
-import { start as look } from "./page/look.mjs";
+import { start as appearance } from "./page/appearance.mjs";
 import { start as recordings } from "./page/recordings.mjs";
 import { start as sharing } from "./page/sharing.mjs";
-import { dropIfOvertaken, noteCall } from "./page/turns.mjs";
 import { start as explaining } from "./teaching/explaining.mjs";
 import { start as folds } from "./teaching/folds.mjs";
-import { start as stage } from "./teaching/stage.mjs";
+import { start as presentation } from "./teaching/presentation.mjs";
 import { start as tour } from "./teaching/tour.mjs";
 import { start as animation } from "./views/animation.mjs";
 import { start as curves } from "./views/curves.mjs";
@@ -36,15 +35,15 @@ import { start as trace } from "./views/trace.mjs";
 /** @param {Parameters<typeof takeSetup>[0]} setup */
 export function start(setup) {
   takeSetup(setup);
-  dash_clientside.page = { dress, dropIfOvertaken, noteCall, report, saveImage, takeRows };
-  // Listeners hear a signal in this order, so the curve is ordered before the address is read.
+  dash_clientside.page = { styleFigure, dropIfOvertaken, noteCall, saveImage, takeRows };
+  // Listeners hear a signal in this order, so the curve's job starts before the URL is read.
   const views = [graphs, portrait, selection, orbit, curves, plane, trace, linear, surface, method];
   for (const part of [
-    brief,
-    look,
-    access,
+    state,
+    appearance,
+    accessibility,
     curve,
-    orders,
+    side,
     drafts,
     ...views,
     entrain,
@@ -58,8 +57,8 @@ export function start(setup) {
     animation,
     explaining,
     folds,
-    stage,
-    address,
+    presentation,
+    url,
     tour,
   ])
     part();

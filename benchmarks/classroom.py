@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import reset_core as rc
-from benchmarks.instance import Browser, Order, instance
+from benchmarks.instance import Browser, Job, instance
 from reset_core.phase.cycle.finding import Cycle
 from reset_core.serving.settings import read_settings
 
@@ -24,17 +24,17 @@ CHECK_TOLERANCE = 1e-5
 
 class Visit(NamedTuple):
     amplitude: float
-    order: Order
+    job: Job
     seconds: float
 
 
 def measure() -> dict[str, float]:
-    """Times in seconds, from the order to the final figures, with the default settings."""
+    """Times in seconds, from the job request to the final figures, with the default settings."""
     cycle = rc.find_cycle(rc.load_model("fitzhugh-nagumo"))
     with instance() as server:
         teacher = Browser(server.url)
         teacher.wait_for_workers(read_settings().workers)
-        long_job = teacher.order(LONG_QUERY).wait_for_points()
+        long_job = teacher.submit(LONG_QUERY).wait_for_points()
         figures = {}
         for count, lowest in ((30, 0.1), (300, 0.1005)):
             amplitudes = np.linspace(lowest, lowest + 0.58, count).tolist()
@@ -47,7 +47,7 @@ def measure() -> dict[str, float]:
 
 
 def _lesson(
-    teacher: Browser, long_job: Order, amplitudes: list[float]
+    teacher: Browser, long_job: Job, amplitudes: list[float]
 ) -> tuple[list[Visit], list[float]]:
     """Meanwhile, the teacher watches the long job and keeps fetching the page."""
     together = threading.Barrier(len(amplitudes))
@@ -57,8 +57,8 @@ def _lesson(
         browser.fetch("").raise_for_status()
         together.wait(timeout=60)
         began = time.perf_counter()
-        order = browser.order(QUERY.format(amplitude)).finish()
-        return Visit(amplitude, order, time.perf_counter() - began)
+        job = browser.submit(QUERY.format(amplitude)).finish()
+        return Visit(amplitude, job, time.perf_counter() - began)
 
     page_seconds = []
     with ThreadPoolExecutor(len(amplitudes)) as students:
@@ -73,8 +73,8 @@ def _lesson(
 
 
 def _summary(cycle: Cycle, visits: list[Visit], page_seconds: list[float]) -> dict[str, float]:
-    served = [visit for visit in visits if visit.order.status["state"] == "done"]
-    refused = [visit for visit in visits if "queue is full" in visit.order.status["message"]]
+    served = [visit for visit in visits if visit.job.status["state"] == "done"]
+    refused = [visit for visit in visits if "queue is full" in visit.job.status["message"]]
     seconds = [visit.seconds for visit in served]
     return {
         "served": len(served),
@@ -89,7 +89,7 @@ def _summary(cycle: Cycle, visits: list[Visit], page_seconds: list[float]) -> di
 
 def _is_own_curve(cycle: Cycle, visit: Visit) -> bool:
     """Whether the drawn PTC has the points of a curve computed here for the same amplitude."""
-    trace = visit.order.drawn("ptc")
+    trace = visit.job.drawn("ptc")
     drawn = np.array([trace["x"], trace["y"]], dtype=float)
     (branch,) = rc.ptc(cycle, direction="x", amplitude=visit.amplitude).branches
     for index in np.linspace(1, len(branch.x) - 2, CHECKED_POINTS, dtype=int):

@@ -20,6 +20,7 @@ import requests
 ROOT = Path(__file__).parent.parent
 POLL_MILLISECONDS = 100  # about as often as the page asks after a young job
 PATIENCE_SECONDS = 600  # a first start compiles the solver
+ACTIVE = ("queued", "running")
 
 Json = dict[str, Any]
 
@@ -39,10 +40,10 @@ def instance(checkout: Path = ROOT, /, **environment: str) -> Iterator[Instance]
             command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
         ) as server:
             try:
-                address = server.stdout and re.search(r"http://\S+/", server.stdout.readline())
-                if not address:
+                url = server.stdout and re.search(r"http://\S+/", server.stdout.readline())
+                if not url:
                     raise RuntimeError("The server did not start; run app.py to see why.")
-                yield Instance(address[0], psutil.Process(server.pid))
+                yield Instance(url[0], psutil.Process(server.pid))
             finally:
                 server.terminate()
 
@@ -72,32 +73,33 @@ class Browser(requests.Session):
     def wait_for_workers(self, count: int) -> None:
         wait_for(lambda: self.health()["workers"] == count)
 
-    def order(self, query: str, **fields: Any) -> Order:
-        return Order(self, {"ticket": secrets.token_hex(16), "query": query, **fields})
+    def submit(self, query: str, **fields: Any) -> Job:
+        return Job(self, {"ticket": secrets.token_hex(16), "query": query, **fields})
 
-    def frame(self, query: str, key: str, text: str, **fields: Any) -> Json:
-        """The last answer about one value of a dragged slider."""
-        order = {"query": query, "key": key, "text": text, "figures": ["ptc"], "axes": [0, 1]}
-        route = f"frames/{secrets.token_hex(16)}"
+    def preview(self, query: str, key: str, text: str, **fields: Any) -> Json:
+        """The last status of the job for one value of a dragged slider, with any `lines`."""
+        job_request = {"query": query, "key": key, "text": text, **fields}
+        route = f"jobs/preview-{secrets.token_hex(16)}/updates?wait=1&figures=ptc&axes=0&axes=1"
 
         def ended() -> Json | None:
-            response = self.fetch(route, "PUT", json=order | fields)
+            response = self.fetch(route, "PUT", json=job_request)
             response.raise_for_status()
-            answer = dict(response.json())
-            return None if answer["state"] in ("queued", "running") else answer
+            update = response.json()
+            data = {k: v for step in update.get("steps", ()) for k, v in step["data"].items()}
+            return None if update["status"]["state"] in ACTIVE else update["status"] | data
 
         return dict(wait_for(ended))
 
 
-class Order:
-    """Polls Dash's background callback for the status, and reads the steps from a cursor."""
+class Job:
+    """Launched by Dash's background callback, and polled for its status and its steps."""
 
-    def __init__(self, browser: Browser, order: Json) -> None:
-        self._browser, self.route = browser, f"jobs/{order['ticket']}"
+    def __init__(self, browser: Browser, job_request: Json) -> None:
+        self._browser, self.route = browser, f"jobs/{job_request['ticket']}"
         self._body = {
             "output": "outcome.data",
             "outputs": {"id": "outcome", "property": "data"},
-            "inputs": [{"id": "order", "property": "data", "value": order}],
+            "inputs": [{"id": "order", "property": "data", "value": job_request}],
         }
         self._handles = self._call({})
         self._cursor = 0
@@ -106,22 +108,22 @@ class Order:
 
     def poll(self) -> bool:
         """Whether the job has ended."""
-        answer = self._call(self._handles)
-        ended = bool(answer.get("response"))
-        if ended:
-            self.status = answer["response"]["outcome"]["data"]
-        elif "progress" in answer:
-            (self.status,) = answer["progress"].values()
-        if ended or self.status.get("logged", 0) > self._cursor:
-            read = self._browser.fetch(f"{self.route}/steps?after={self._cursor}").json()
-            self.steps, self._cursor = self.steps + read["steps"], read["cursor"]
-        return ended
+        response = self._browser.fetch(f"{self.route}/updates?steps=all&after={self._cursor}")
+        response.raise_for_status()
+        update = response.json()
+        self.steps += update["steps"]
+        self.status, self._cursor = update["status"], update["cursor"]
+        return self.status["state"] not in ACTIVE
 
-    def finish(self) -> Order:
+    def dash_outcome(self) -> Json:
+        """The last status, as the background callback's own output."""
+        return dict(wait_for(lambda: self._call(self._handles).get("response"))["outcome"]["data"])
+
+    def finish(self) -> Job:
         wait_for(self.poll)
         return self
 
-    def wait_for_points(self) -> Order:
+    def wait_for_points(self) -> Job:
         wait_for(lambda: self.poll() or any(step["do"] == "extend" for step in self.steps))
         return self
 

@@ -73,10 +73,10 @@ def measure() -> list[tuple[str, ...]]:
     with instance(PHASE_RESET_WORKERS="1") as server:
         Browser(server.url).wait_for_workers(1)
         with _watched(server, "A small curve", rows) as watch:
-            small = watch.browser.order("model=stuart-landau&direction=x&amplitude=0.2").finish()
+            small = watch.browser.submit("model=stuart-landau&direction=x&amplitude=0.2").finish()
             watch.outcome = small.status["state"]
         with _watched(server, "The order", rows) as watch:
-            order = watch.browser.order(QUERY).finish()
+            order = watch.browser.submit(QUERY).finish()
             watch.outcome = order.status["state"]
         with _watched(server, f"{CLASS} open its link", rows) as watch:
             with ThreadPoolExecutor(CLASS) as pupils:
@@ -90,7 +90,7 @@ def measure() -> list[tuple[str, ...]]:
             with _watched(server, f"Export as {suffix.upper()}", rows) as watch:
                 watch.outcome = watch.browser.fetch(f"{order.route}/result.{suffix}").reason
         with _watched(server, f"Cancel at {LATE:.0%}", rows) as watch:
-            order = watch.browser.order(f"{QUERY}&tol=2e-6")
+            order = watch.browser.submit(f"{QUERY}&tol=2e-6")
             wait_for(lambda: order.poll() or (order.status.get("progress") or 0) >= LATE)
             order.cancel()
             wait_for(order.poll)

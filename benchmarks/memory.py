@@ -43,7 +43,7 @@ def _compute(server: Instance, index: int) -> None:
     if index % 50 == 0:
         query = f"model=fitzhugh-nagumo&kind=isochrons&count=8&set.c={2.5 + size}"
     with Browser(server.url) as browser:
-        status = browser.order(query).finish().status
+        status = browser.submit(query).finish().status
     if status["state"] != "done":
         raise RuntimeError(f"{query}: {status['message']}")
 

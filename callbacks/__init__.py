@@ -2,46 +2,20 @@
 
 from dash import Dash
 
-from callbacks import (
-    browsers,
-    comparisons,
-    compression,
-    coupling,
-    critical,
-    detail,
-    equations,
-    exports,
-    figures,
-    files,
-    frames,
-    jobs,
-    manual,
-    models,
-    oscillations,
-    page,
-    points,
-    routes,
-    scripts,
-    surfaces,
-    tongues,
-    trains,
-    uploads,
-    waveforms,
-)
+from callbacks.http import browsers, detail, downloads, jobs, manual, models, static, uploads
+from callbacks.page import background, callback, dialogs, scripts
+from callbacks.tabs import registry
 from reset_core.serving.queue import JobQueue
 
 
 def register(app: Dash, queue: JobQueue) -> None:
-    app.server.json.sort_keys = False  # parameters keep the order of their file
+    server, prefix = app.server, app.config.routes_pathname_prefix
+    server.json.sort_keys = False  # parameters keep the order of their file
     scripts.register(app)
-    equations.register(app)
-    for feature in (page, jobs, figures, comparisons, critical, surfaces, oscillations, exports):
-        feature.register(app, queue)
-    for feature in (points, tongues, trains, coupling):
-        feature.register(app, queue)
-    browsers.register(app.server)
-    compression.register(app.server)
-    manual.register(app.server, app.config.routes_pathname_prefix)
-    waveforms.register(app.server, app.config.routes_pathname_prefix)
-    for module in (routes, detail, files, frames, models, uploads):
-        module.register(app.server, app.config.routes_pathname_prefix, queue)
+    for callbacks in (callback, background, dialogs, registry):
+        callbacks.register(app, queue)
+    browsers.register(server)
+    static.register(server, prefix)
+    manual.register(server, prefix)
+    for routes in (jobs, detail, downloads, models, uploads):
+        routes.register(server, prefix, queue)

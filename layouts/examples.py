@@ -1,4 +1,4 @@
-"""The Examples menu. An example is only an address, so all that it shows is computed anew.
+"""The Examples menu. An example is only a URL, so all that it shows is computed anew.
 
 Figures are numbered as in Langfield, Krauskopf and Osinga (2020).
 """

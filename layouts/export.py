@@ -1,4 +1,4 @@
-"""The dialog for exports, which callbacks/exports.py fills; and the files that come back."""
+"""The dialog for exports, which callbacks/page/dialogs.py fills; and the files that come back."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.parts import Props, attributes, menu, options
+from layouts.parts import attributes, menu, options
 from layouts.state import Page
-from layouts.tabs import VIEWS
+from layouts.tabs.base import TabLayouts, all_views
+from reset_core.plots.legends import Caption
 
 NO_CURVE = "There is no curve yet. Let one finish, or press Cancel to keep a part."
 # In the order in which assets/page/images.mjs takes them.
@@ -24,9 +25,14 @@ FONTS = {
 }
 
 
-def export_dialog() -> Component:
+def captions(page: Page, tabs: TabLayouts) -> dict[str, Caption]:
+    """By the job of a view."""
+    return {job: caption for tab in tabs for job, caption in tab.captions(page).items()}
+
+
+def export_dialog(tabs: TabLayouts) -> Component:
     close = html.Form(html.Button("Close"), method="dialog")
-    titles = {name: view.title for name, view in VIEWS.items()}
+    titles = {name: view.title for name, view in all_views(tabs).items()}
     chooser = menu("View to export", ids.EXPORT_VIEW, titles, value=next(iter(titles)))
     images = [html.Button(suffix.upper(), id=ids.image(suffix)) for suffix in ("svg", "png")]
     return html.Dialog(
@@ -77,24 +83,14 @@ def opening_dialog() -> Component:
     return html.Dialog(parts, id=ids.OPENING_DIALOG, **attributes(aria_label=title))
 
 
-def file_props(page: Page) -> Props:
-    """While a file's view stands in for the tabs, none is pressed, so that any leads back."""
-    shown = page.opened if page.tab == "file" else None
-    return {
-        ids.answers("file"): {"data": [{"ticket": shown.ticket}] if shown else []},
-        ids.part("file", "help"): {"children": shown.account if shown else ""},
-        **({ids.choice("view.tab"): {"value": ""}} if shown else {}),
-    }
-
-
-def file_row(title: str, stem: str, addresses: Mapping[str, str], *more: Component) -> Component:
+def file_row(title: str, stem: str, urls: Mapping[str, str], *more: Component) -> Component:
     """A link for each suffix. With none, the row says that there is no curve."""
-    links = [link(kind.upper(), address, f"{stem}.{kind}") for kind, address in addresses.items()]
+    links = [link(kind.upper(), url, f"{stem}.{kind}") for kind, url in urls.items()]
     return _row(title, *(links or [html.P(NO_CURVE, className="help")]), *more)
 
 
-def link(text: str, address: str, name: str) -> Component:
-    return html.A(text, href=address, download=name, className="button")
+def link(text: str, url: str, name: str) -> Component:
+    return html.A(text, href=url, download=name, className="button")
 
 
 def _row(title: str, *controls: Component) -> Component:

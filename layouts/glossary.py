@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from layouts.tabs.base import TabLayouts
+
 # By a pattern that matches the whole of a badge's text; see `curve_facts`.
 BADGES = {
     "type 1": "Weak resetting: as the old phase goes once round, so does the new one. Every new "
@@ -109,7 +111,7 @@ UNKEYED = {
     },
 }
 
-# By the key of a switch, and then by its values.
+# By the key of a switch, and then by its values. Each tab has its own `hint`.
 SWITCHES = {
     "stimulus": {
         "kick": "An instant jump of the state, by the amplitude.",
@@ -127,13 +129,6 @@ SWITCHES = {
     "without_noise": {
         "": "Leave the equations as they are. With noise they have no phase.",
         "true": "Replace each noise term by its mean.",
-    },
-    "view.tab": {
-        "curves": "One stimulus: its PTC and PRC, and why they look as they do.",
-        "surface": "The PTCs of all amplitudes at once, and where their shape changes.",
-        "linear": "The response to very weak stimuli, in each variable.",
-        "entrain": "The stimulus repeated, or a second cell: does the rhythm lock?",
-        "method": "How the solver finds the curve.",
     },
     "view.ptc": {
         "wrapped": "Keep the new phase within one turn, as on a dial, so the curve has breaks.",
@@ -169,12 +164,12 @@ SWITCHES = {
 }
 
 
-def glossary() -> dict[str, Any]:
+def glossary(tabs: TabLayouts) -> dict[str, Any]:
     """`Glossary` in assets/teaching/explaining.mjs."""
     return {
         "badges": list(BADGES.items()),
         "markers": list(MARKERS.items()),
         "unkeyed": {view: list(entries.items()) for view, entries in UNKEYED.items()},
-        "switches": SWITCHES,
+        "switches": SWITCHES | {"view.tab": {tab.name: tab.hint for tab in tabs if tab.title}},
         "extrema": _EXTREMA,
     }

@@ -69,7 +69,7 @@ HELP_DIALOG = "help-dialog"
 EXPLANATION = "explanation"
 WAITING = "waiting"
 WAITING_MODEL = "waiting-model"
-STAGE_CHOOSER = "stage-chooser"
+PRESENTATION_CHOOSER = "presentation-chooser"
 WATCH = "watch"
 TOUR = "tour"
 TOUR_OFFER = "tour-offer"
@@ -147,14 +147,14 @@ METHOD_REMARKS = "method-remarks"
 METHOD_UNSUITED = "method-unsuited"
 METHOD_STATUS = "method-status"
 
-# Stores. docs/architecture.md says who writes and who reads each.
+# Stores. docs/page-internals.md says who writes and who reads each.
 SETUP = "setup"
 STATE = "state"
-BRIEF = "brief"
-WISHES = "wishes"
+CLIENT_STATE = "client-state"
+CLIENT_ACTIONS = "client-actions"
 HELD_PHASE = "held-phase"
 LIBRARY = "phase-reset-lab models"  # its key in the browser's local storage
-LOOK = "look"
+APPEARANCE = "appearance"
 ORDER = "order"
 PROGRESS = "progress"
 OUTCOME = "outcome"
@@ -176,7 +176,7 @@ def by_name() -> dict[str, str]:
 
 
 def field(key: str) -> Id:
-    """A text box. The keys of controls are those of the address."""
+    """A text box. The keys of controls are those of the URL."""
     return Id(field=key)
 
 
@@ -190,7 +190,7 @@ def choice(key: str) -> Id:
 
 
 def action(name: str, argument: str = "") -> Id:
-    """A button for one of the `ACTIONS` in callbacks/actions.py."""
+    """A button for one of the `ACTIONS` in callbacks/page/actions.py."""
     return Id(action=name, argument=argument)
 
 
@@ -199,9 +199,9 @@ def part(owner: str, name: str) -> str:
     return f"{owner}-{name}".replace(".", "-")
 
 
-def answers(job: str) -> Id:
-    """The store that says what has become of a side job's orders."""
-    return Id(answers=job)
+def statuses(job: str) -> Id:
+    """The store that says what has become of a side job's requests."""
+    return Id(statuses=job)
 
 
 def figure(view: str) -> Id:

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.equations import equations_view
+from layouts.form.equations import equations_view
 from layouts.parts import Children, Props, attributes
 from layouts.state import Page
 from layouts.tour import tour_button

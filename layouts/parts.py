@@ -1,7 +1,7 @@
 """Small components that recur.
 
 Beside its components, a module here has a function that gives their `Props` for a state of the
-page. callbacks/page.py sends those that have changed.
+page. callbacks/page/callback.py sends those that have changed.
 """
 
 from __future__ import annotations
@@ -31,9 +31,9 @@ def attributes(**values: str) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
-def wishing(action: str, argument: str) -> dict[str, Any]:
-    """The attributes of a button that asks for one of the `ACTIONS` in callbacks/actions.py."""
-    return attributes(data_wish=action, value=argument)
+def client_action(action: str, argument: str) -> dict[str, Any]:
+    """A button's attributes that ask for one of the `ACTIONS` in callbacks/page/actions.py."""
+    return attributes(data_action=action, value=argument)
 
 
 def options(choices: Mapping[str, str]) -> list[Any]:
@@ -74,8 +74,8 @@ def scrubber(slider_id: str, label: str) -> Component:
 
 
 def progress_line(job: str, style: str = "help") -> Component:
-    """assets/jobs/orders.mjs writes a side job's progress or its fault here."""
-    return html.P(className=f"{style} news", role="status", **attributes(data_news=job))
+    """assets/jobs/side.mjs writes a side job's progress or its fault here."""
+    return html.P(className=f"{style} news", role="status", **attributes(data_progress_of=job))
 
 
 def critical_controls(place: str) -> list[Component]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from layouts.options import USUAL_OPTIONS
 from reset_core.errors import InputError
 from reset_core.forms.form import Form, cycle_query
 from reset_core.forms.points import PointsForm
@@ -19,20 +18,42 @@ from reset_core.results.measurements import Measurements
 LONGEST_PULSE = 1e5  # in periods
 TOUR_OFFER = "offer"  # `Page.tour` before the first step
 
+# How results are shown: each value with its title. The URL holds each option as `view.NAME`.
+CHOICES = {
+    "run": {"amplitude": "1. In amplitude", "phase": "2. In old phase"},
+    "eta": {"small": "Accurate", "paper": "Large η"},
+    "partner": {"train": "Stimuli", "cell": "A second cell"},
+    "ptc": {"wrapped": "Wrapped", "lifted": "Lifted", "arclength": "Arclength"},
+    "torus": {"ptc": "PTC", "prc": "PRC"},
+    "unit": {"turns": "Turns", "time": "Model time", "ct": "Circadian hours", "radians": "Radians"},
+    "sign": {"advance": "Advances", "delay": "Delays"},
+    "isochrons": {"0": "No isochrons", **{str(n): f"{n} isochrons" for n in (10, 20, 50, 100)}},
+}
+USUAL_OPTIONS = {
+    "tab": "curves",
+    **{name: next(iter(choices)) for name, choices in CHOICES.items()},
+    "isochrons": "20",
+    **dict.fromkeys(("axes", "critical", "to", "zero", "every", "first", "window", "terms"), ""),
+    **dict.fromkeys(("present", "show", "control"), ""),  # see presentation.py
+}
+# These follow the pointer, so assets/page/url.mjs owns them.
+ZOOMS = ("zoom", "ptc-zoom", "prc-zoom", "trace-zoom")  # the first is the phase plane's
+POINTER_OPTIONS = (*ZOOMS, "point", "touch")
 
-class Shown(NamedTuple):
-    """The curve in the views, which answers the order number `attempt`."""
+
+class ShownCurve(NamedTuple):
+    """The curve in the views, which is from the job request number `attempt`."""
 
     query: str
     attempt: int
     variables: list[str]
     axes: list[str]
     is_ptc: bool
-    ticket: str | None = None  # once it has ended with points
+    job_id: str | None = None  # once it has ended with points
     is_complete: bool = False
     linear_parameter: str | None = None  # the pulsed one, if the derivative by it is finite
     lowest_change: float = 0.0  # of a pulsed parameter, during the pulse
-    waveform_picture: str = ""  # the corners of a polygon; see layouts/waveform.py
+    waveform_picture: str = ""  # the corners of a polygon; see layouts/form/waveform.py
 
 
 class Pin(NamedTuple):
@@ -40,7 +61,7 @@ class Pin(NamedTuple):
 
     query: str
     colour: int
-    ticket: str | None = None
+    job_id: str | None = None
 
 
 class Started(NamedTuple):
@@ -51,21 +72,21 @@ class Started(NamedTuple):
 
 
 class NoCycle(NamedTuple):
-    ticket: str
+    job_id: str
     attempt: int
     message: str
     is_verdict: bool = True  # otherwise the search only ran out of work
 
 
 class Refusal(NamedTuple):
-    """The order number `attempt` was refused, and the form's field `remedy` would help."""
+    """The job request number `attempt` was refused, and the form's field `remedy` would help."""
 
     attempt: int
     message: str
     remedy: str
 
 
-class Shaping(NamedTuple):
+class WaveformDraft(NamedTuple):
     """What the waveform's controls hold beyond the form's text.
 
     `shape` was chosen though the text is another's, as before a file has come. The `fault` is
@@ -79,31 +100,31 @@ class Shaping(NamedTuple):
     note: str = ""  # on a file that was taken
 
 
-class Opened(NamedTuple):
-    """The job `ticket` has read a result from a file. A curve answers the order number `attempt`.
+class OpenedFile(NamedTuple):
+    """The job `job_id` has read a result from a file. A curve is shown for that `attempt`.
 
     A result that no tab shows has a view of its own, with its `account` and an image's `caption`.
     """
 
-    ticket: str
+    job_id: str
     attempt: int
     account: str = ""
     caption: str = ""
 
 
-class Filed(NamedTuple):
-    """The same for a result that answers side `jobs`; see callbacks/filed.py.
+class LoadedResult(NamedTuple):
+    """A file's result that stands in for side `jobs` while their `subject` stays the same.
 
     A surface's curves lie at these `parts` of its largest amplitude.
     """
 
-    ticket: str
+    job_id: str
     jobs: list[str]
     subject: str | None
     parts: list[float]
 
 
-class Listed(NamedTuple):
+class ListedModel(NamedTuple):
     """A saved model in this browser's menu."""
 
     key: str
@@ -119,20 +140,20 @@ class Page:
     tour: str = ""  # one of its steps, or the offer of it
     is_task_done: bool = False  # the step's, if only the browser can tell
     has_waited: bool = False  # long, for the first curve
-    library: list[Listed] = field(default_factory=list)
-    shaping: Shaping = field(default_factory=Shaping)
+    library: list[ListedModel] = field(default_factory=list)
+    waveform_draft: WaveformDraft = field(default_factory=WaveformDraft)
     search: str = ""  # among the parameters
 
-    request: str = ""  # the form's part of the address
-    ordered: str = ""  # the curve's job, or one that has to come before it
-    attempt: int = 0  # counts the orders
+    request: str = ""  # the form's part of the URL
+    job_query: str = ""  # the curve's job, or one that has to come before it
+    attempt: int = 0  # counts the curve's job requests
     has_succeeded: bool = False
-    shown: Shown | None = None
+    shown: ShownCurve | None = None
     size: CycleSize | None = None
     no_cycle: NoCycle | None = None
     refusal: Refusal | None = None
-    opened: Opened | None = None
-    filed: Filed | None = None
+    opened: OpenedFile | None = None
+    loaded_result: LoadedResult | None = None
     origin: str = ""  # says which file either is from
     facts: list[str] = field(default_factory=list)
     facts_attempt: int = 0  # they stay, dimmed, until the next curve's take their place
@@ -142,17 +163,17 @@ class Page:
     started: dict[str, Started] = field(default_factory=dict)
     refining: list[list[float]] = field(default_factory=list)  # the surface's extra curves, by job
     frames: int | None = None  # played so far, while the amplitude plays
-    wishes_served: int = 0
+    client_actions_done: int = 0
 
     points: PointsForm | None = None
     points_fault: str = ""  # why the last file was not taken
     is_choosing_points: bool = False
 
     @property
-    def result(self) -> Shown | None:
-        """The curve on show, if it is finished and answers the latest order."""
+    def result(self) -> ShownCurve | None:
+        """The curve on show, if it is finished and is from the latest job."""
         shown = self.shown
-        return shown if shown and shown.ticket and shown.attempt == self.attempt else None
+        return shown if shown and shown.job_id and shown.attempt == self.attempt else None
 
     @property
     def tab(self) -> str:
@@ -165,8 +186,8 @@ class Page:
         return self.options["tab"]
 
     @property
-    def layout(self) -> str:
-        """The tab, or one of its `VARIANTS`."""
+    def grid_name(self) -> str:
+        """The tab's own name, unless it has several grids."""
         if self.shows_coupling:
             return "entrain/cell"
         return (
@@ -174,6 +195,11 @@ class Page:
             if self.shows_train and is_hours(self.form.card["time_unit"])
             else self.tab
         )
+
+    @property
+    def has_cycle(self) -> bool:
+        """Whether the limit cycle on show is that of the form's model."""
+        return bool(self.shown and cycle_query(self.shown.query) == cycle_query(self.request))
 
     @property
     def shows_train(self) -> bool:
@@ -259,6 +285,11 @@ class Page:
             return None
         return self.form.query_as(kind, SearchRequest, **{"amplitude": written(largest)} | fields)
 
+    def loaded_job_id(self, job: str) -> str | None:
+        """If a file's result stands in for a side job, the ID of the job that has opened it."""
+        loaded = self.loaded_result
+        return loaded.job_id if loaded and job in loaded.jobs else None
+
     def is_started(self, job: str) -> bool:
         """Whether the critical search or the surface was asked for with the present stimulus."""
         subject = self.started[job].subject if job in self.started else None
@@ -281,7 +312,7 @@ class Page:
             return None
         return self.form.query_as("compare", CompareRequest, **fields, **self.points.fields())
 
-    def address(self) -> str:
+    def url_query(self) -> str:
         """The query string, less the choices that the browser itself adds."""
         waits = "critical" in self.started and self.started["critical"].subject is None
         options = self.options | {"critical": "on" if waits or self.is_started("critical") else ""}

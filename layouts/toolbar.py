@@ -10,21 +10,21 @@ from dash.development.base_component import Component
 from layouts import ids
 from layouts.captions import heading
 from layouts.examples import EXAMPLES, GROUPS
-from layouts.options import CHOICES
-from layouts.parts import Props, icon_button, menu, options, switch, wishing
-from layouts.stage import stage_chooser
+from layouts.parts import Props, client_action, icon_button, menu, options, switch
+from layouts.presentation import presentation_chooser
 from layouts.state import Page
+from layouts.tabs.base import TabLayouts, tab_titles
 from layouts.units import units_control, units_props
 
 
-def toolbar() -> list[Component]:
+def toolbar(tabs: TabLayouts) -> list[Component]:
     tools = [
         menu("Examples", ids.choice("example"), {}),
-        icon_button("Previous lesson", "previous for-present", **wishing("step", "-1")),
-        icon_button("Next lesson", "next for-present", **wishing("step", "1")),
-        switch("What is shown", "view.tab", CHOICES["tab"]),
+        icon_button("Previous lesson", "previous for-present", **client_action("step", "-1")),
+        icon_button("Next lesson", "next for-present", **client_action("step", "1")),
+        switch("What is shown", "view.tab", tab_titles(tabs)),
         units_control(),
-        stage_chooser(),
+        presentation_chooser(),
         html.Button("Copy link", id=ids.COPY_LINK),
         html.Button("Export", id=ids.EXPORT),
         html.Button("Present", id=ids.PRESENT, title="Up to three views, large, for a lecture"),
@@ -44,7 +44,7 @@ def _lesson(page: Page) -> str:
     if page.example:
         lesson = EXAMPLES[page.example].lesson  # in Present, → and ← choose another
         return lesson.replace("the arrow keys", "↑ and ↓") if page.options["present"] else lesson
-    return page.origin if page.opened or page.filed else ""
+    return page.origin if page.opened or page.loaded_result else ""
 
 
 def _examples_menu(page: Page) -> list[Any]:

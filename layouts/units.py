@@ -10,9 +10,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.options import CHOICES
 from layouts.parts import Props, switch, text_box
-from layouts.state import Page
+from layouts.state import CHOICES, Page
 from reset_core.forms.form import cycle_query
 from reset_core.forms.text import number
 from reset_core.resets.phase_units import PHASE_UNITS, PhaseUnits

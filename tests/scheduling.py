@@ -33,7 +33,9 @@ WITHOUT_KERNELS = (
     "tests/numerics/test_compiling.py",
     "tests/test_install.py",
     "tests/test_dependencies.py",
-    *(f"tests/jobs/test_{name}.py" for name in ("controls", "gate", "hosts", "listener")),
+    "tests/callbacks/page/test_controls.py",
+    "tests/callbacks/tabs/",
+    *(f"tests/callbacks/http/test_{name}.py" for name in ("middleware", "hosts", "listener")),
     *(f"tests/jobs/test_{name}.py" for name in ("process", "schedule", "store")),
 )
 

@@ -1,7 +1,7 @@
 // The views that Python draws into a dcc.Graph. Here they only get the theme, a key and marks.
 import { all } from "../basics/dom.mjs";
 import { on } from "../basics/signal.mjs";
-import { brief, briefed } from "../page/brief.mjs";
+import { clientState, clientStateChanged } from "../page/state.mjs";
 import { drawMarks } from "./overlay.mjs";
 import { View, views } from "./view.mjs";
 
@@ -21,14 +21,14 @@ export class GraphView extends View {
   moved = () => undefined;
 
   isOutdated = () => {
-    const orders = brief?.jobs[this.holder.dataset.job ?? ""];
-    return Boolean(this.given && orders) && this.given?.subject !== orders[0]?.subject;
+    const requests = clientState?.jobs[this.holder.dataset.job ?? ""];
+    return Boolean(this.given && requests) && this.given?.subject !== requests[0]?.subject;
   };
 
   /** @param {HTMLElement} holder */
   constructor(holder) {
     super(holder.id);
-    on([briefed], () => holder.classList.toggle("outdated", this.isOutdated()));
+    on([clientStateChanged], () => holder.classList.toggle("outdated", this.isOutdated()));
     new MutationObserver(() => this.#adoptPlot()).observe(holder, {
       childList: true,
       subtree: true,
@@ -56,10 +56,10 @@ export class GraphView extends View {
 /** @param {string} id */
 export const graphView = (id) => /** @type {GraphView} */ (views.get(id));
 
-/** Dash calls this with a view's figure, or when the look changes. @param {GraphView["given"]} given */
-export function dress(given) {
+/** Dash calls this with a view's figure, or when the appearance changes. @param {GraphView["given"]} given */
+export function styleFigure(given) {
   const view = graphView(dash_clientside.callback_context.outputs_list.id.graph);
-  if (given !== view.given) [view.given, view.model] = [given, brief?.form.model];
+  if (given !== view.given) [view.given, view.model] = [given, clientState?.form.model];
   return view.prepared() ?? dash_clientside.no_update;
 }
 

@@ -1,6 +1,6 @@
 // Marks over a view. Moving them takes a millisecond, where Plotly would redraw the whole figure.
 import { setAttribute, setup } from "../basics/dom.mjs";
-import { markScale, themed } from "../page/look.mjs";
+import { markScale, themed } from "../page/appearance.mjs";
 import { followCamera, margins, projector } from "./plotly.mjs";
 
 /**

@@ -2,7 +2,7 @@
 // has changed, and the views are then redrawn one at a time, flat ones first.
 import { setup } from "../basics/dom.mjs";
 import { Signal, on, pause } from "../basics/signal.mjs";
-import { lookChanged } from "../page/look.mjs";
+import { appearanceChanged } from "../page/appearance.mjs";
 import { drawMarks } from "./overlay.mjs";
 import { axisOf } from "./plotly.mjs";
 import { View } from "./view.mjs";
@@ -39,7 +39,7 @@ export class PaintedView extends View {
     this.holder.append(this.plot);
     this.plot.addEventListener("pointerdown", () => (this.held = true), true);
     new ResizeObserver(() => this.touch()).observe(this.holder);
-    on([lookChanged], () => this.touch());
+    on([appearanceChanged], () => this.touch());
   }
 
   rank = 0;
@@ -49,7 +49,7 @@ export class PaintedView extends View {
     if (!isPainting) paint();
   }
 
-  /** A new order's first points are not worth a redraw in space. */
+  /** A new job's first points are not worth a redraw in space. */
   expectChange() {
     this.dimIfOutdated();
     if (this.plot.layout?.scene) this.restUntil = performance.now() + SPACE_REST_MILLISECONDS;

@@ -146,7 +146,7 @@ export function showInUnits({ data, layout }, scale) {
 
 /**
  * Keeps the ticks round through zooms and pans.
- * @param {any} plot @param {() => Scale | undefined} currentScale none before Python's first brief
+ * @param {any} plot @param {() => Scale | undefined} currentScale none before Python's first client state
  */
 export function followZoom(plot, currentScale) {
   function renew() {

@@ -1,4 +1,4 @@
-// The units of an offline page, which callbacks/files.py writes into it after phases.mjs.
+// The units of an offline page, which callbacks/http/downloads.py writes into it after phases.mjs.
 import { axisKey, followZoom, phaseAxes, showInUnits, spelt } from "./phases.mjs";
 
 /** Plotly would give the coordinates, which are turns.

@@ -1,12 +1,12 @@
 // What all views share, whether the painter or a dcc.Graph draws their figures.
 import { all, make } from "../basics/dom.mjs";
 import { Signal } from "../basics/signal.mjs";
-import { brief } from "../page/brief.mjs";
-import { dressed, themed } from "../page/look.mjs";
+import { clientState } from "../page/state.mjs";
+import { styled, themed } from "../page/appearance.mjs";
 import { drawMarks } from "./overlay.mjs";
 import { followZoom, scaleOf, showInUnits } from "./phases.mjs";
 
-/** @typedef {import("../page/look.mjs").Figure} Figure */
+/** @typedef {import("../page/appearance.mjs").Figure} Figure */
 
 const CLICK_PIXELS = 4;
 const BY_TOUCH = window.matchMedia("(pointer: coarse)");
@@ -29,7 +29,7 @@ export class View {
   /** @type {() => import("./overlay.mjs").Mark[]} an animation's, which no export shows */
   moving = () => [];
   /** The tour leaves out what it has not yet explained. @param {{ name: string }} drawn */
-  draws = ({ name }) => !brief?.stage.omits.includes(name);
+  draws = ({ name }) => !clientState?.presentation.omits.includes(name);
   /** @type {string[][]} the marks that the key explains, each a name, a shape and a colour */
   named = [];
   /** @type {import("./plotly.mjs").Plot} */
@@ -49,18 +49,18 @@ export class View {
   /** The figure as the user sees it. */
   composed() {
     const figure = this.framed();
-    if (figure && brief) showInUnits(figure, this.scale(figure.layout));
+    if (figure && clientState) showInUnits(figure, this.scale(figure.layout));
     return figure;
   }
 
-  /** A copy of the figure with its look and its ranges, but still labelled in turns. */
+  /** A copy of the figure with its theme and its ranges, but still labelled in turns. */
   framed() {
     const figure = this.figure();
-    return figure && dressed(figure);
+    return figure && styled(figure);
   }
 
   /** @param {any} layout */
-  scale = (layout) => scaleOf(brief.units, layout.meta?.period ?? this.period());
+  scale = (layout) => scaleOf(clientState.units, layout.meta?.period ?? this.period());
 
   /** The same for the screen, where marks follow the pointer and a key replaces the legend. */
   prepared() {
@@ -81,7 +81,7 @@ export class View {
 
   /** Once for each plot that Plotly has made. */
   followAxes() {
-    followZoom(this.plot, () => brief && this.scale(this.plot.layout));
+    followZoom(this.plot, () => clientState && this.scale(this.plot.layout));
     for (const event of ["plotly_relayout", "plotly_relayouting"]) {
       this.plot.on(event, (/** @type {any} */ change) => drawMarks(this, change));
     }

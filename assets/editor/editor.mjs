@@ -3,9 +3,9 @@
 import { element, make, onClicks, say, setup } from "../basics/dom.mjs";
 import { debounced } from "../basics/signal.mjs";
 import { recall, remember } from "../basics/storage.mjs";
-import { PassingError, ask } from "../jobs/picture.mjs";
+import { TransientError, ask } from "../jobs/client.mjs";
 import { SideJob } from "../jobs/side.mjs";
-import { brief, wish } from "../page/brief.mjs";
+import { clientState, requestAction } from "../page/state.mjs";
 import { CodeBox } from "./code.mjs";
 
 /**
@@ -48,7 +48,8 @@ function tell(state, text, problems = []) {
 }
 
 /** @param {any} error */
-const refuse = (error) => tell("failed", error instanceof PassingError ? NO_SERVER : error.message);
+const refuse = (error) =>
+  tell("failed", error instanceof TransientError ? NO_SERVER : error.message);
 
 /** @param {Draft | null} kept */
 function keep(kept) {
@@ -62,7 +63,7 @@ async function run(checked) {
   if (checked !== job) return; // the text has changed meanwhile
   keep(draft.replaced && !draft.origin ? { ...NEW, ...draft.replaced } : null);
   dialog().close();
-  wish("adopt", { key, origin: draft.origin, ticket: checked.ticket });
+  requestAction("adopt", { key, origin: draft.origin, job_id: checked.id });
 }
 
 /** @param {SideJob} checked */
@@ -131,7 +132,11 @@ function replace({ name, text, isTyped }) {
 async function original(origin) {
   if (!origin) return { ...NEW, text: setup.template };
   const text = await ask(`models/${origin}.ode`);
-  return { origin, name: origin === brief?.form.model ? brief.form.copyName : origin, text };
+  return {
+    origin,
+    name: origin === clientState?.form.model ? clientState.form.copyName : origin,
+    text,
+  };
 }
 
 /** @param {string} origin */
@@ -167,7 +172,7 @@ export function start() {
   code = new CodeBox(element("EDITOR_CODE"), "The model's text");
   element("EDITOR_NAME").append(nameBox);
   onClicks({
-    EDIT_MODEL: () => open(brief.form.model),
+    EDIT_MODEL: () => open(clientState.form.model),
     SHOW_EQUATIONS: () => dialog("EQUATIONS").showModal(),
     NEW_MODEL: () => open(""),
     EDITOR_USE: use,

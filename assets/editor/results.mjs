@@ -1,8 +1,7 @@
-// A result's JSON file goes to callbacks/uploads.py as it is, and a worker opens it.
+// A result's JSON file goes to callbacks/http/uploads.py as it is, and a worker opens it.
 import { all, element, say, setup } from "../basics/dom.mjs";
-import { pause } from "../basics/signal.mjs";
-import { PassingError, Picture, ask, isActive } from "../jobs/picture.mjs";
-import { wish } from "../page/brief.mjs";
+import { Job, TransientError, ask } from "../jobs/client.mjs";
+import { requestAction } from "../page/state.mjs";
 
 const SNIFFED_BYTES = 4096;
 const POLL_MILLISECONDS = 80;
@@ -25,28 +24,20 @@ export async function isJson(file) {
   );
 }
 
-/** Returns the ticket of the job that has opened the file, or one of its pins.
+/** Returns the ID of the job that has opened the file, or one of its pins.
  * @param {File} file @param {() => boolean} isWanted @param {Record<string, string>} part */
 async function opened(file, isWanted, part = {}) {
-  const job = new Picture({});
-  for (let [start, end] = [0, 0]; isWanted();) {
-    const place = { name: file.name, size: String(file.size), start: String(start), ...part };
-    const sending = { method: "POST", body: file.slice(start, end) };
-    const { piece } = JSON.parse(
-      await ask(`${job.route}/file?${new URLSearchParams(place)}`, sending),
-    );
-    if (!piece) break;
-    [start, end] = [end, end + piece];
-  }
-  while (isWanted()) {
-    const status = await job.askStatus();
-    if (status.state === "done") return job.ticket;
-    if (!isActive(status)) throw new Error(status.message);
-    say(element("OPENING_STATUS"), status.message, status.state);
-    await pause(POLL_MILLISECONDS);
-  }
+  const job = new Job({ file, ...part });
+  const status = await job.run({
+    launcher: "file",
+    body: () => job.request,
+    interval: () => POLL_MILLISECONDS,
+    isWanted,
+    onStatus: ({ message, state }) => say(element("OPENING_STATUS"), message, state),
+  });
+  if (isWanted() && status.state === "done") return job.id;
   job.cancel();
-  throw new Error("Cancelled.");
+  throw new Error(status.message);
 }
 
 /** Closing the dialog, or dropping another file, gives it up. @param {File} file */
@@ -57,15 +48,15 @@ export async function openResult(file) {
   say(element("OPENING_STATUS"), "Sending the file…", "running");
   dialog().showModal();
   try {
-    const tickets = [await opened(file, isWanted)];
-    const { pins } = JSON.parse(await ask(`jobs/${tickets[0]}/file`));
+    const jobIds = [await opened(file, isWanted)];
+    const { pins } = JSON.parse(await ask(`jobs/${jobIds[0]}/file`));
     for (let pin = 0; pin < pins; pin++)
-      tickets.push(await opened(file, isWanted, { pin: String(pin) }));
-    if (isWanted()) await wish("result file", { name: file.name, tickets });
+      jobIds.push(await opened(file, isWanted, { pin: String(pin) }));
+    if (isWanted()) await requestAction("result file", { name: file.name, job_ids: jobIds });
     if (isWanted()) dialog().close();
   } catch (error) {
     const message =
-      error instanceof PassingError ? NO_SERVER : /** @type {Error} */ (error).message;
+      error instanceof TransientError ? NO_SERVER : /** @type {Error} */ (error).message;
     if (isWanted()) say(element("OPENING_STATUS"), message, "failed");
   }
 }

@@ -1,53 +1,51 @@
-// Orders the curve through Dash's background callback, and follows it. Dash's polls bring only its
-// status; what to draw is read from the job's log. Anything about an earlier ticket is ignored.
-import { element, onClicks, say, store } from "../basics/dom.mjs";
+// The page's main job: the curve. Anything about an earlier job is ignored.
+import { element, onClicks, say } from "../basics/dom.mjs";
 import { Signal, on, pause } from "../basics/signal.mjs";
 import { nextFrame, settled } from "../drawing/painter.mjs";
-import { brief, briefed, isAhead, isLost, waited, wish } from "../page/brief.mjs";
-import { sideWork } from "./orders.mjs";
-import { LOST, PassingError, Picture, STARTING, isActive } from "./picture.mjs";
-import { busyChanged, stoppable } from "./side.mjs";
+import {
+  clientState,
+  clientStateChanged,
+  isAhead,
+  isLost,
+  waitingChanged,
+  requestAction,
+} from "../page/state.mjs";
+import { Job, LOST, STARTING, isActive, pollInterval } from "./client.mjs";
+import { busyChanged, sideWork, stoppable } from "./side.mjs";
 
-/** @typedef {import("./picture.mjs").Status} Status */
+/** @typedef {import("./client.mjs").Status} Status */
 
 const SILENCE_MILLISECONDS = 5000;
 const QUICK_MILLISECONDS = 400; // drawing the first points of a shorter job would only delay it
-const GLANCE_MILLISECONDS = { least: 15, partOfAge: 0.05, until: 3000 };
+const REDRAW_MILLISECONDS = 200; // at least, between two showings of progress
+const POLL_MILLISECONDS = { least: 15, most: 250, partOfAge: 0.05 };
 const EVICTED = "The result is no longer stored. Press Run to compute it again.";
 
-class CurveJob extends Picture {
+class CurveJob extends Job {
   /** @type {Status} what the user is told; an ending waits until all is on the screen */
   status = STARTING;
-  /** @type {(Status & { time: number }) | null} */
-  latest = null;
-  began = performance.now();
-  sendings = 0;
-  watchdog = 0;
-  isReading = false;
-  /** @type {string | undefined} */
-  replaces;
-  glanced = Promise.resolve();
+  isShownWhole = false;
+  /** @type {Promise<unknown>} it has ended, and its first view is on the screen */
+  drawn = Promise.resolve();
   confirm = () => {};
-  /** @type {Promise<void>} Python has made this order */
+  /** @type {Promise<void>} Python has asked for this job */
   confirmed = new Promise((resolve) => (this.confirm = resolve));
-
-  get age() {
-    return performance.now() - this.began;
-  }
 }
 
 /** @type {CurveJob | undefined} */
 let job;
-let ordersTaken = 0;
-/** @type {Picture} the picture in the views, once there is one */
-export let scene;
-export const [ordered, sceneChanged, pointsAdded, ended] = [1, 2, 3, 4].map(() => new Signal());
+let attemptTaken = 0;
+/** @type {Job} the job in the views, once there is one */
+export let shownJob;
+export const [requested, shownJobChanged, pointsAdded, ended] = [1, 2, 3, 4].map(
+  () => new Signal(),
+);
 
 export const isRunning = () => Boolean(job && isActive(job.status));
-/** From a new order until that order's own picture takes the scene's place. */
-export const isOutdated = () => Boolean(scene) && scene !== job;
-/** The scene, if it is a finished curve that answers the latest order. */
-export const result = () => (scene?.kept.track && !isOutdated() ? scene : null);
+/** From a new job request until the views show that job. */
+export const isOutdated = () => Boolean(shownJob) && shownJob !== job;
+/** The job in the views, if it is the latest and has a finished curve. */
+export const result = () => (shownJob?.kept.track && !isOutdated() ? shownJob : null);
 
 function showStatus() {
   const own = isLost ? LOST : isAhead || !job ? STARTING : job.status;
@@ -62,12 +60,14 @@ function showStatus() {
   element("CANCEL").disabled = !isRunning() && !stoppable().length;
 }
 
-/** @param {Record<string, any>} order @param {Promise<unknown>} [after] it is placed only then */
-function supersede(order, after) {
-  clearTimeout(job?.watchdog);
-  const mine = (job = Object.assign(new CurveJob(order), { replaces: job?.ticket }));
-  mine.glanced = glance(mine, after).catch(() => {}); // Dash's polls report what is wrong
-  ordered.send();
+/** @param {Record<string, any>} request @param {Promise<unknown>} [after] it is submitted only then */
+function supersede(request, after) {
+  const replaces = job?.id;
+  const mine = (job = new CurveJob(request));
+  const ending = after ? after.then(() => run(mine, replaces)) : run(mine, replaces);
+  mine.drawn = ending.then(nextFrame);
+  ending.then((status) => conclude(mine, status));
+  requested.send();
   return mine;
 }
 
@@ -81,140 +81,98 @@ export function sorted(query, key, text = "") {
 
 /**
  * A slider has been let go, and the query that follows from it is plain. The job need not wait for
- * Python to say so; if Python says otherwise, its order supersedes this one.
- * @param {{ query: string, cycle: string }} order @param {Promise<unknown>} [after]
+ * Python to say so; if Python says otherwise, its job supersedes this one.
+ * @param {{ query: string, cycle: string }} request @param {Promise<unknown>} [after]
  * @returns a promise that a quick curve is drawn
  */
-export const guessOrder = (order, after) =>
-  Promise.race([supersede(order, after).glanced, pause(QUICK_MILLISECONDS)]);
+export const guessRequest = (request, after) =>
+  Promise.race([supersede(request, after).drawn, pause(QUICK_MILLISECONDS)]);
 
-function order() {
-  if (brief.curve.attempt === ordersTaken) return;
-  ordersTaken = brief.curve.attempt;
-  const isGuessed = job && !job.order.attempt && job.order.query === sorted(brief.curve.query);
+function takeRequest() {
+  if (clientState.curve.attempt === attemptTaken) return;
+  attemptTaken = clientState.curve.attempt;
+  const isGuessed =
+    job && !job.request.attempt && job.request.query === sorted(clientState.curve.query);
   const mine =
-    job && isGuessed ? Object.assign(job, { order: brief.curve }) : supersede(brief.curve);
+    job && isGuessed
+      ? Object.assign(job, { request: clientState.curve })
+      : supersede(clientState.curve);
   mine.confirm();
-  if (!mine.latest) send(mine);
+}
+
+/**
+ * Most polls only look for the job's end. A few also bring its points and its progress.
+ * @param {CurveJob} mine @param {string} [replaces] @returns {Promise<Status>}
+ */
+async function run(mine, replaces) {
+  let [redrawAt, redraws] = [performance.now() + QUICK_MILLISECONDS, false];
+  try {
+    const status = await mine.run({
+      launcher: "dash",
+      body: () => ({ query: mine.request.query, varies: mine.request.varies, replaces }),
+      asks(isFirst) {
+        redraws = performance.now() > redrawAt;
+        if (redraws) redrawAt = performance.now() + REDRAW_MILLISECONDS;
+        return { wait: isFirst, steps: redraws ? "all" : "final" };
+      },
+      interval: (age) => pollInterval(POLL_MILLISECONDS, age),
+      isWanted: () => mine === job,
+      onStatus(status) {
+        if (!redraws && status !== LOST) return;
+        mine.status = status;
+        showStatus();
+        if (mine.grew) show(mine);
+      },
+      retries: true,
+      silence: SILENCE_MILLISECONDS,
+    });
+    show(mine);
+    return status.state === "done" && !mine.final ? { state: "failed", message: EVICTED } : status;
+  } catch (error) {
+    const { message } = /** @type {Error} */ (error);
+    return { state: "failed", message: `The result cannot be shown (${message}).` };
+  }
 }
 
 /** @param {CurveJob} mine */
-function send(mine) {
-  const {
-    ticket,
-    replaces,
-    order: { query, varies },
-  } = mine;
-  store("ORDER", { ticket, replaces, query, varies, attempt: ++mine.sendings });
-  expectReport(mine);
-}
-
-/** Dash stops polling after one failed request. Sending the order again picks its job up.
- * @param {CurveJob} mine */
-function expectReport(mine) {
-  clearTimeout(mine.watchdog);
-  mine.watchdog = setTimeout(() => {
-    mine.status = LOST;
-    showStatus();
-    send(mine);
-  }, SILENCE_MILLISECONDS);
-}
-
-/** A quick job is over before Dash has sent its order.
- * @param {CurveJob} mine @param {Promise<unknown>} [after] */
-async function glance(mine, after) {
-  if (after) await after;
-  const { query, varies } = mine.order;
-  const early = await mine.putAndWait({ query, varies, replaces: mine.replaces });
-  const { least, partOfAge, until } = GLANCE_MILLISECONDS;
-  for (let first = true; mine === job && isActive(mine.status) && mine.age < until; first = false) {
-    if (!first) await pause(least + partOfAge * mine.age);
-    const status = first ? early : await mine.askStatus();
-    if (status.state !== "done") continue;
-    await read(mine);
-    report({ ...status, ticket: mine.ticket, time: Infinity });
-    return nextFrame();
-  }
+function show(mine) {
+  if (mine !== job || !mine.kept.portrait || mine.isShownWhole) return;
+  const [isFirst, isStreamed] = [shownJob !== mine, shownJob === mine && !mine.final];
+  [shownJob, mine.isShownWhole] = [mine, mine.final];
+  (isStreamed ? pointsAdded : shownJobChanged).send();
+  if (isFirst && !mine.final) tellPython(mine);
 }
 
 /** @param {CurveJob} mine */
 async function tellPython(mine) {
   await mine.confirmed;
-  const job = { ticket: mine.ticket, attempt: mine.order.attempt };
-  await wish("curve", job, { changesRequest: false });
-}
-
-/** @param {CurveJob} mine */
-async function read(mine) {
-  if (mine.final) return;
-  await mine.read();
-  if (mine !== job || !mine.kept.portrait) return;
-  const [isFirst, isStreamed] = [scene !== mine, scene === mine && !mine.final];
-  scene = mine;
-  (isStreamed ? pointsAdded : sceneChanged).send();
-  if (isFirst && !mine.final) tellPython(mine);
+  await requestAction(
+    "curve",
+    { job_id: mine.id, attempt: mine.request.attempt },
+    { changesRequest: false },
+  );
 }
 
 /** @param {CurveJob} mine @param {Status} status */
-function conclude(mine, status) {
+async function conclude(mine, status) {
   if (mine !== job) return;
-  clearTimeout(mine.watchdog);
+  await settled();
+  await tellPython(mine);
+  if (mine !== job) return;
   mine.status = status;
   showStatus();
   ended.send();
 }
 
-/** @param {CurveJob} mine */
-async function catchUp(mine) {
-  for (let status; mine === job && mine.latest && status !== mine.latest;) {
-    status = mine.latest;
-    const isLong = mine.age > QUICK_MILLISECONDS;
-    const hasMore = !isActive(status) || (isLong && (status.logged ?? 0) > mine.cursor);
-    if (hasMore) await read(mine);
-    if (isActive(status) || mine !== job) continue;
-    await settled();
-    await tellPython(mine);
-    const isEvicted = status.state === "done" && !mine.final;
-    return conclude(mine, isEvicted ? { state: "failed", message: EVICTED } : status);
-  }
-}
-
-/** Dash calls this with each poll's answer. @param {Status & { ticket: string, time: number }} status */
-export function report(status) {
-  const mine = job;
-  if (!mine || status?.ticket !== mine.ticket || !isActive(mine.status)) return;
-  if (status.time <= (mine.latest?.time ?? 0)) return;
-  mine.latest = status;
-  if (isActive(status)) {
-    mine.status = status;
-    showStatus();
-    expectReport(mine);
-  } else clearTimeout(mine.watchdog);
-  if (mine.isReading) return;
-  mine.isReading = true;
-  catchUp(mine)
-    .catch((error) => recover(mine, error))
-    .finally(() => (mine.isReading = false));
-}
-
-/** @param {CurveJob} mine @param {Error} error */
-function recover(mine, error) {
-  if (mine !== job || !mine.latest || isActive(mine.latest)) return; // the next report tries again
-  mine.latest = null;
-  if (error instanceof PassingError) expectReport(mine);
-  else
-    conclude(mine, { state: "failed", message: `The result cannot be shown (${error.message}).` });
-}
-
 function cancel() {
   job?.cancel();
   stoppable().forEach((one) => one.stop());
-  wish("cancel", null, { changesRequest: false });
+  requestAction("cancel", null, { changesRequest: false });
 }
 
 export function start() {
-  onClicks({ RUN: () => wish("run"), CANCEL: cancel });
-  on([briefed], order);
-  on([waited, busyChanged], showStatus);
+  onClicks({ RUN: () => requestAction("run"), CANCEL: cancel });
+  on([clientStateChanged], takeRequest);
+  on([waitingChanged, busyChanged], showStatus);
   window.addEventListener("pagehide", () => isRunning() && job?.leave());
 }

@@ -1,12 +1,12 @@
-// Fetches what a thinned result leaves out, from callbacks/detail.py: one request at a time, and
+// Fetches what a thinned result leaves out, from callbacks/http/detail.py: one request at a time, and
 // only the latest for each purpose.
 import { Signal, pause } from "../basics/signal.mjs";
-import { PassingError, ask } from "./picture.mjs";
+import { TransientError, ask } from "./client.mjs";
 
 /**
- * @typedef {import("./picture.mjs").Picture} Picture
+ * @typedef {import("./client.mjs").Job} Job
  * @typedef {{ asked: Record<string, string>, [given: string]: any }} Detail
- * @typedef {{ picture: Picture, purpose: string, asked: Record<string, string>,
+ * @typedef {{ job: Job, purpose: string, asked: Record<string, string>,
  *   detail?: Detail, fault?: string, isDue: boolean }} Wanted
  */
 
@@ -17,19 +17,17 @@ let wanted = [];
 let isFetching = false;
 export const detailChanged = new Signal();
 
-/** @param {Picture | null} picture @param {string} purpose */
-const find = (picture, purpose) =>
-  wanted.find((one) => one.picture === picture && one.purpose === purpose);
+/** @param {Job | null} job @param {string} purpose */
+const find = (job, purpose) => wanted.find((one) => one.job === job && one.purpose === purpose);
 
-/** The latest to arrive, which may answer an earlier wish. @param {Picture | null} picture @param {string} purpose */
-export const detailOf = (picture, purpose) => find(picture, purpose)?.detail;
+/** The latest to arrive, which may answer an earlier request. @param {Job | null} job @param {string} purpose */
+export const detailOf = (job, purpose) => find(job, purpose)?.detail;
 
-/** @param {Picture | null} picture @returns {Detail[]} */
-export const detailsOf = (picture) =>
-  wanted.flatMap((one) => (one.picture === picture && one.detail) || []);
+/** @param {Job | null} job @returns {Detail[]} */
+export const detailsOf = (job) => wanted.flatMap((one) => (one.job === job && one.detail) || []);
 
 /** What a view should say meanwhile. @param {string} purpose */
-export function detailNews(purpose) {
+export function detailProgress(purpose) {
   const own = wanted.filter((one) => one.purpose === purpose);
   const fault = own.find((one) => one.fault)?.fault;
   if (fault) return `No detail: ${fault}`;
@@ -38,13 +36,13 @@ export function detailNews(purpose) {
 
 /**
  * Says all that is now wanted for one purpose; the rest is forgotten.
- * @param {string} purpose @param {[Picture, Record<string, string>][]} wishes
+ * @param {string} purpose @param {[Job, Record<string, string>][]} requests
  */
-export function wantDetail(purpose, wishes) {
-  const now = wishes.map(([picture, asked]) => {
-    const known = find(picture, purpose);
+export function wantDetail(purpose, requests) {
+  const now = requests.map(([job, asked]) => {
+    const known = find(job, purpose);
     if (known && JSON.stringify(known.asked) === JSON.stringify(asked)) return known;
-    return { picture, purpose, asked, detail: known?.detail, isDue: true };
+    return { job, purpose, asked, detail: known?.detail, isDue: true };
   });
   const before = wanted.filter((one) => one.purpose === purpose);
   if (now.length === before.length && now.every((one) => before.includes(one))) return;
@@ -57,10 +55,10 @@ async function fetchAll() {
   isFetching = true;
   for (let next; (next = wanted.find((one) => one.isDue));) {
     try {
-      const answer = await ask(`${next.picture.route}/detail?${new URLSearchParams(next.asked)}`);
+      const answer = await ask(`${next.job.route}/detail?${new URLSearchParams(next.asked)}`);
       Object.assign(next, { detail: { ...JSON.parse(answer), asked: next.asked }, isDue: false });
     } catch (error) {
-      if (error instanceof PassingError) await pause(RETRY_MILLISECONDS);
+      if (error instanceof TransientError) await pause(RETRY_MILLISECONDS);
       else Object.assign(next, { fault: /** @type {Error} */ (error).message, isDue: false });
     }
     if (!next.isDue && wanted.includes(next)) detailChanged.send();

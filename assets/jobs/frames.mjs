@@ -1,14 +1,23 @@
-// Real curves for a slider that is being dragged, from callbacks/frames.py. One job is under way at
-// a time, and the next is for the slider's newest value. None of this reaches the page's state.
+// Real curves for a slider that is being dragged, from preview jobs. One is under way at a time,
+// and the next is for the slider's newest value. None of this reaches the page's state.
 import { Signal, on, pause } from "../basics/signal.mjs";
 import { nextFrame } from "../drawing/painter.mjs";
-import { brief, briefed, isAhead, waited } from "../page/brief.mjs";
-import { ended, isOutdated, isRunning, ordered, scene, sceneChanged, sorted } from "./curve.mjs";
-import { ask, isActive, newTicket } from "./picture.mjs";
+import { clientState, clientStateChanged, isAhead, waitingChanged } from "../page/state.mjs";
+import {
+  ended,
+  isOutdated,
+  isRunning,
+  requested,
+  shownJob,
+  shownJobChanged,
+  sorted,
+} from "./curve.mjs";
+import { Job, newJobId, pollInterval } from "./client.mjs";
 
 /**
  * A value of the slider `key`, and when the slider left it.
  * @typedef {{ key: string, text: string, leftAt?: number }} Value
+ * @typedef {{ value: Value, rest: string, job: Job, isStopped?: boolean }} Preview
  * @typedef {{ value: Value, rest: string, lines?: Record<string, Record<string, number[][]>> }} Frame
  *   `rest` is the rest of its request. There are no `lines` if the value has no complete curve.
  */
@@ -17,7 +26,7 @@ const LATE_MILLISECONDS = 350; // a frame is dimmed this long after the slider h
 const PATIENCE_MILLISECONDS = 1500; // for a job that runs for a value that has been left
 const POLL_MILLISECONDS = { least: 20, most: 400, partOfAge: 0.25 };
 const RETRY_MILLISECONDS = 500;
-const HEAD_START_MILLISECONDS = 150; // of the last frame over the order, whose answer would delay it
+const HEAD_START_MILLISECONDS = 150; // of the last frame over the curve, which would delay it
 
 /** @type {Frame | null} */
 export let frame = null;
@@ -26,10 +35,10 @@ export const frameChanged = new Signal();
 
 /** @type {Value | null} the newest, which outlasts the drag until its own curve is there */
 let newest = null;
-/** @type {{ value: Value, rest: string, route: string, isStopped?: boolean } | null} */
-let flight = null;
-let landed = Promise.resolve(); // the latest flight
-let [isAlone, isTooLarge, awaitsOrder, lateTimer] = [true, false, false, 0];
+/** @type {Preview | null} */
+let pending = null;
+let finished = Promise.resolve(); // of the latest job
+let [isAlone, isTooLarge, awaitsRequest, lateTimer] = [true, false, false, 0];
 let lastMilliseconds = 0; // on a busy server, polls that come too early would only slow it more
 /** @type {() => object | null} */
 let describeViews = () => null;
@@ -42,7 +51,7 @@ export const isLate = ({ value }) =>
   performance.now() - (value.leftAt ?? Infinity) >= LATE_MILLISECONDS;
 
 /** @param {string} key */
-const restOf = (key, query = brief.curve.query) =>
+const restOf = (key, query = clientState.curve.query) =>
   sorted(query, key === "angle" ? "direction" : key);
 
 /** @param {Frame | null} next */
@@ -60,62 +69,64 @@ function watchLateness() {
   lateTimer = setTimeout(() => frameChanged.send(), left + 2);
 }
 
-/** @param {typeof flight} one */
+/** @param {Preview | null} one */
 function stop(one) {
   if (!one || one.isStopped) return;
   one.isStopped = true;
-  fetch(one.route, { method: "DELETE", keepalive: true }).catch(Boolean);
+  one.job.cancel();
 }
 
 /** The views' axes must fit the frames. A curve that had to be thinned is too costly to follow.
  * @param {Value} value */
 function isWanted(value) {
   if (!isHeld || !isAlone || isAhead || isTooLarge || frame?.value === value) return false;
-  if (!scene || scene.kept.track?.points || scene.kept.portrait.thinned) return false;
+  if (!shownJob || shownJob.kept.track?.points || shownJob.kept.portrait.thinned) return false;
   if (!describeViews()) return false;
-  return !isOutdated() || restOf(value.key, scene.order.query) === restOf(value.key);
+  return !isOutdated() || restOf(value.key, shownJob.request.query) === restOf(value.key);
 }
 
-/** Asks until the job has ended, even if it is stopped, so that jobs cannot pile up.
- * @param {NonNullable<typeof flight>} mine */
-async function fly(mine) {
-  const [{ key, text }, { least, most, partOfAge }] = [mine.value, POLL_MILLISECONDS];
-  const [{ variables }, plane] = [scene.kept.portrait, brief.controls["field plane"]];
-  const order = { query: brief.curve.query, key, text, variables, plane, ...describeViews() };
-  const headers = { "Content-Type": "application/json" };
-  const options = { method: "PUT", headers, body: JSON.stringify(order) };
-  for (let began = performance.now(), runsSince = Infinity; ;) {
-    const answer = JSON.parse(await ask(mine.route, options));
-    if (!isActive(answer)) return answer;
-    const now = performance.now();
-    if (answer.state === "running") runsSince = Math.min(runsSince, now);
-    if (mine.value.leftAt && now - runsSince > PATIENCE_MILLISECONDS) stop(mine);
-    await pause(Math.min(least + partOfAge * Math.max(now - began, lastMilliseconds), most));
-  }
+/** Polls until the job has ended, even if it is stopped, so that jobs cannot pile up.
+ * @param {Preview} mine */
+function run(mine) {
+  const [views, { job, value }] = [describeViews(), mine];
+  let runsSince = Infinity;
+  return job.run({
+    body: () => job.request,
+    asks: () => ({ wait: true, ...views }),
+    interval: (age) => pollInterval(POLL_MILLISECONDS, Math.max(age, lastMilliseconds)),
+    isWanted: () => true,
+    onStatus({ state }) {
+      const now = performance.now();
+      if (state === "running") runsSince = Math.min(runsSince, now);
+      if (value.leftAt && now - runsSince > PATIENCE_MILLISECONDS) stop(mine);
+    },
+  });
 }
 
 /** @param {Value} value */
 async function fetchFrame(value) {
-  const [rest, began] = [restOf(value.key), performance.now()];
-  /** @type {NonNullable<typeof flight>} */
-  const mine = (flight = { value, rest, route: `frames/${newTicket()}` });
-  const answer = await fly(mine).catch(() => stop(mine));
-  const isAnswered = answer?.lines || answer?.state === "failed";
+  const [{ key, text }, rest, began] = [value, restOf(value.key), performance.now()];
+  const [{ variables }, plane] = [shownJob.kept.portrait, clientState.controls["field plane"]];
+  const request = { query: clientState.curve.query, key, text, variables, plane };
+  /** @type {Preview} */
+  const mine = (pending = { value, rest, job: new Job(request, newJobId("preview-")) });
+  const status = await run(mine).catch(() => stop(mine));
+  const { lines, large } = mine.job.kept;
   lastMilliseconds = performance.now() - began;
-  isTooLarge ||= isHeld && Boolean(answer?.large);
-  if (isAnswered && !mine.isStopped) show({ value, rest, lines: answer.lines });
-  else if (!mine.isStopped || !answer) await pause(RETRY_MILLISECONDS);
-  if (flight !== mine) return;
-  flight = null;
+  isTooLarge ||= isHeld && Boolean(large);
+  if ((lines || status?.state === "failed") && !mine.isStopped) show({ value, rest, lines });
+  else if (!mine.isStopped || !status) await pause(RETRY_MILLISECONDS);
+  if (pending !== mine) return;
+  pending = null;
   follow();
 }
 
 function follow() {
-  if (!flight && newest && isWanted(newest)) landed = fetchFrame(newest);
+  if (!pending && newest && isWanted(newest)) finished = fetchFrame(newest);
 }
 
 function forget() {
-  stop(flight);
+  stop(pending);
   show(null);
 }
 
@@ -134,31 +145,31 @@ export function moveSlider(key, text, alone) {
 
 /**
  * The last value's frame is asked for at once, as its lines are drawn long before a figure can be.
- * The order shares its job, and the frame stays until the order's own curve comes.
+ * The curve's job shares its work, and the frame stays until that curve comes.
  * @param {boolean} isMoved @returns a promise that a quick frame is on the screen
  */
 export function releaseSlider(isMoved) {
   if (!isHeld) return undefined;
-  if (isMoved && (flight?.value !== newest || flight?.isStopped)) {
-    stop(flight);
-    flight = null;
+  if (isMoved && (pending?.value !== newest || pending?.isStopped)) {
+    stop(pending);
+    pending = null;
     follow();
   }
-  [isHeld, isTooLarge, awaitsOrder] = [false, false, isMoved];
+  [isHeld, isTooLarge, awaitsRequest] = [false, false, isMoved];
   if (!isMoved) forget();
-  if (!isMoved || !flight) return undefined;
-  return Promise.race([landed.then(nextFrame), pause(HEAD_START_MILLISECONDS)]);
+  if (!isMoved || !pending) return undefined;
+  return Promise.race([finished.then(nextFrame), pause(HEAD_START_MILLISECONDS)]);
 }
 
 export function start() {
-  on([sceneChanged, ended], () => (isHeld ? follow() : forget()));
-  on([ordered], () => {
-    if (!isHeld && !awaitsOrder) forget();
-    awaitsOrder = false;
+  on([shownJobChanged, ended], () => (isHeld ? follow() : forget()));
+  on([requested], () => {
+    if (!isHeld && !awaitsRequest) forget();
+    awaitsRequest = false;
   });
-  on([briefed], () => {
-    if ([frame, flight].some((one) => one && one.rest !== restOf(one.value.key))) forget();
+  on([clientStateChanged], () => {
+    if ([frame, pending].some((one) => one && one.rest !== restOf(one.value.key))) forget();
   });
-  on([waited], () => (isHeld ? follow() : isAhead || isRunning() || forget()));
-  window.addEventListener("pagehide", () => stop(flight));
+  on([waitingChanged], () => (isHeld ? follow() : isAhead || isRunning() || forget()));
+  window.addEventListener("pagehide", () => stop(pending));
 }

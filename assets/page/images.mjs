@@ -4,11 +4,11 @@ import { traceOf } from "../drawing/overlay.mjs";
 import { showInUnits } from "../drawing/phases.mjs";
 import { axisOf } from "../drawing/plotly.mjs";
 import { hasWebGL, views } from "../drawing/view.mjs";
-import { brief } from "./brief.mjs";
-import { inLook, themed } from "./look.mjs";
+import { clientState } from "./state.mjs";
+import { inTheme, themed } from "./appearance.mjs";
 
 /**
- * @typedef {import("./look.mjs").Figure} Figure
+ * @typedef {import("./appearance.mjs").Figure} Figure
  * @typedef {import("../drawing/view.mjs").View & { changed?: boolean }} View
  * @typedef {{ width: number, height: number, family: string, size: number, hasMarks: boolean }} Sheet
  *   in pixels
@@ -93,7 +93,8 @@ function raiseDots(scene, traces) {
 /** Names the stimulus in the legend, and returns the lines that go above it.
  * @param {Figure} figure @param {View} view */
 function nameTraces({ data }, view) {
-  const { subject, stimulus } = brief.captions[view.holder.dataset.job ?? ""] ?? brief.captions[""];
+  const { subject, stimulus } =
+    clientState.captions[view.holder.dataset.job ?? ""] ?? clientState.captions[""];
   const named = !view.holder.dataset.job && data.find(({ uid }) => uid === "curve");
   if (named) named.name = stimulus;
   for (const trace of data) {
@@ -174,7 +175,7 @@ export async function saveImage(_, id, ...choices) {
       hasMarks: marks === "with",
       family,
     };
-    const figure = inLook(colours === "dark", () => printed(view, sheet));
+    const figure = inTheme(colours === "dark", () => printed(view, sheet));
     if (typeof figure === "string") return figure;
     const scale = format === "png" ? PNG_DOTS_PER_INCH / PIXELS.inch : 1;
     const href = await Plotly.toImage(figure, {
@@ -183,7 +184,7 @@ export async function saveImage(_, id, ...choices) {
       width: sheet.width,
       height: sheet.height,
     });
-    make("a", { href, download: `${brief.form.name}-${id}.${format}` }).click();
+    make("a", { href, download: `${clientState.form.name}-${id}.${format}` }).click();
     return "";
   } catch (error) {
     if (error instanceof RangeError) return error.message;

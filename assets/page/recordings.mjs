@@ -1,16 +1,16 @@
-// A recorded waveform's file, chosen or dropped on its controls. callbacks/waveforms.py reads it.
+// A recorded waveform's file, chosen or dropped on its controls. callbacks/http/uploads.py reads it.
 import { element, make, onClicks } from "../basics/dom.mjs";
-import { brief, wish } from "./brief.mjs";
+import { clientState, requestAction } from "./state.mjs";
 
 /** @param {File} file */
 async function send(file) {
   try {
-    const query = new URLSearchParams({ time_unit: brief.form.timeUnit });
+    const query = new URLSearchParams({ time_unit: clientState.form.timeUnit });
     const response = await fetch(`waveforms/recorded?${query}`, { method: "POST", body: file });
     const note = decodeURIComponent(response.headers.get("Waveform-Note") ?? "");
-    wish("recording", { [response.ok ? "text" : "fault"]: await response.text(), note });
+    requestAction("recording", { [response.ok ? "text" : "fault"]: await response.text(), note });
   } catch {
-    wish("recording", { fault: "The file could not be sent; choose it again." });
+    requestAction("recording", { fault: "The file could not be sent; choose it again." });
   }
 }
 

@@ -3,7 +3,7 @@ import { all, element, make, onClicks, setup, store } from "../basics/dom.mjs";
 import { on, pause } from "../basics/signal.mjs";
 import { ended, result } from "../jobs/curve.mjs";
 import { shownBackdrop } from "../views/isochrons.mjs";
-import { pointer, publish } from "./address.mjs";
+import { pointer, publish } from "./url.mjs";
 
 const CONFIRM_MILLISECONDS = 1500;
 
@@ -39,8 +39,8 @@ export function start() {
   );
   function fillDialog() {
     const backdrop = result() && shownBackdrop();
-    const { ticket, order } = backdrop ?? {};
-    store("EXPORTING", { ticket, query: order?.query, pointer, at: Date.now() });
+    const { id, request } = backdrop ?? {};
+    store("EXPORTING", { job_id: id, query: request?.query, pointer, at: Date.now() });
   }
   onClicks({ COPY_LINK: () => publish(), EXPORT: fillDialog });
   onClicks({

@@ -1,9 +1,9 @@
 // The form's expert parts start folded. The browser remembers which the user keeps open, and a
-// part opens by itself when the address uses it.
+// part opens by itself when the URL uses it.
 import { all } from "../basics/dom.mjs";
 import { on } from "../basics/signal.mjs";
 import { recall, remember } from "../basics/storage.mjs";
-import { brief, briefed } from "../page/brief.mjs";
+import { clientState, clientStateChanged } from "../page/state.mjs";
 
 /** @param {HTMLDetailsElement} fold */
 function keep(fold) {
@@ -11,8 +11,8 @@ function keep(fold) {
   let wasUsed = false;
   fold.open = recall(`fold ${name}`) === true;
   fold.firstElementChild?.addEventListener("click", () => remember(`fold ${name}`, !fold.open));
-  on([briefed], () => {
-    const isUsed = brief.folds.includes(name);
+  on([clientStateChanged], () => {
+    const isUsed = clientState.folds.includes(name);
     if (isUsed && !wasUsed) fold.open = true;
     wasUsed = isUsed;
   });

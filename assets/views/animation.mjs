@@ -4,8 +4,8 @@ import { interpolated, wrapped } from "../basics/numbers.mjs";
 import { Signal, on } from "../basics/signal.mjs";
 import { drawMarks, spot } from "../drawing/overlay.mjs";
 import { views } from "../drawing/view.mjs";
-import { ordered } from "../jobs/curve.mjs";
-import { brief } from "../page/brief.mjs";
+import { requested } from "../jobs/curve.mjs";
+import { clientState } from "../page/state.mjs";
 import { latestOrbit } from "./orbit.mjs";
 import { along, cycleState, portrait } from "./portrait.mjs";
 import { heldPoint } from "./selection.mjs";
@@ -49,11 +49,11 @@ function runners(time) {
 
 function show() {
   for (const id in PLACES) drawMarks(/** @type {any} */ (views.get(id)));
-  const told = clock && brief.stage.step ? runners(clock.time) : [];
+  const told = clock && clientState.presentation.step ? runners(clock.time) : [];
   showReadings(
     "TOUR_PHASES",
     told
-      .filter(({ name }) => !brief.stage.omits.includes(name))
+      .filter(({ name }) => !clientState.presentation.omits.includes(name))
       .map(({ title, phase }) => [title, isNaN(phase) ? "none" : wrapped(phase).toFixed(2)]),
   );
 }
@@ -93,5 +93,5 @@ export function start() {
     Object.assign(views.get(id) ?? {}, { moving: () => (clock ? moving(clock.time) : []) });
   }
   for (const name of BUTTONS) onClicks({ [name]: () => (clock ? setClock(null) : play()) });
-  on([ordered], () => clock && setClock(null));
+  on([requested], () => clock && setClock(null));
 }

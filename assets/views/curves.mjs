@@ -8,16 +8,16 @@ import { axisOf } from "../drawing/plotly.mjs";
 import {
   ended,
   isOutdated,
-  ordered,
+  requested,
   pointsAdded,
   result,
-  scene,
-  sceneChanged,
+  shownJob,
+  shownJobChanged,
 } from "../jobs/curve.mjs";
-import { detailChanged, detailNews, detailOf, wantDetail } from "../jobs/detail.mjs";
-import { group } from "../jobs/orders.mjs";
-import { touchChanged } from "../page/address.mjs";
-import { brief, chosen } from "../page/brief.mjs";
+import { detailChanged, detailProgress, detailOf, wantDetail } from "../jobs/detail.mjs";
+import { group } from "../jobs/side.mjs";
+import { touchChanged } from "../page/url.mjs";
+import { clientState, chosen } from "../page/state.mjs";
 import { drafted } from "../page/drafts.mjs";
 import { measuredChanged, measuredTraces } from "./points.mjs";
 import { period } from "./portrait.mjs";
@@ -41,26 +41,29 @@ const SPARE = 0.5; // of a zoomed view, on each side, so that a pan does not run
 const REST_MILLISECONDS = 100;
 
 export const pins = group("pins");
-export const drawnPins = () => pins.jobs.filter(({ order, final }) => order.comparable && final);
+export const drawnPins = () =>
+  pins.jobs.filter(({ request, final }) => request.comparable && final);
 
 /** @param {string} id */
 function figureName(id) {
-  const variant = `${id}/${brief.options[id]}`;
+  const variant = `${id}/${clientState.options[id]}`;
   if (!(variant in PLACES)) return id;
-  return variant in scene.figures ? variant : "ptc/lifted"; // no arclength while streaming
+  return variant in shownJob.figures ? variant : "ptc/lifted"; // no arclength while streaming
 }
 
 /** What a flat view's axes mean, once the curve is whole. @param {string} id */
 const revision = (id) =>
-  `${scene.kept.portrait.model} ${brief.options[id]} ${scene.figures[id].layout.uirevision}`;
+  `${shownJob.kept.portrait.model} ${clientState.options[id]} ${shownJob.figures[id].layout.uirevision}`;
 
 /** A figure that stands in for the chosen one has other axes. @param {string} id */
 const shownRevision = (id) =>
-  brief.options[id] === "arclength" && !scene.final ? `${revision(id)} stand-in` : revision(id);
+  clientState.options[id] === "arclength" && !shownJob.final
+    ? `${revision(id)} stand-in`
+    : revision(id);
 
 /** XMIN, XMAX, YMIN and YMAX, if the view is zoomed. @param {PaintedView} view */
 function zoomedWindow({ id, zoom }) {
-  const applies = zoom && scene && zoom.revision === shownRevision(id);
+  const applies = zoom && shownJob && zoom.revision === shownRevision(id);
   return applies
     ? [zoom.xaxis, zoom.yaxis].flatMap((ends) => ends.toSorted((a, b) => a - b))
     : null;
@@ -81,17 +84,17 @@ function askForDetail(view) {
   const cut = [...(curve ? [curve] : []), ...drawnPins()].filter(({ kept }) => isCut(kept.track));
   wantDetail(
     view.id,
-    cut.map((picture) => [picture, { figure, window: wider }]),
+    cut.map((job) => [job, { figure, window: wider }]),
   );
 }
 
 /**
- * A picture's traces, with the detail in place of the thinned ones if it fills the view.
- * @param {import("../jobs/picture.mjs").Picture} picture @param {PaintedView} view
+ * A job's traces, with the detail in place of the thinned ones if it fills the view.
+ * @param {import("../jobs/client.mjs").Job} job @param {PaintedView} view
  */
-function traces(picture, view) {
+function traces(job, view) {
   const [name, edges] = [figureName(view.id), zoomedWindow(view)];
-  const [data = [], detail] = [picture.figures[name]?.data, detailOf(picture, view.id)];
+  const [data = [], detail] = [job.figures[name]?.data, detailOf(job, view.id)];
   const fills =
     edges &&
     detail?.asked.figure === name &&
@@ -105,7 +108,7 @@ function traces(picture, view) {
 /** @param {PaintedView} view */
 const pinnedCurves = (view) =>
   drawnPins().flatMap((pin) => {
-    const { colour, uid, name: label } = pin.order;
+    const { colour, uid, name: label } = pin.request;
     const curve = traces(pin, view).find((trace) => trace.uid === "curve");
     const line = { color: colour, width: 0.75 * curve?.line.width };
     return curve ? [{ ...curve, uid, name: label, line }] : [];
@@ -123,11 +126,11 @@ function touchedLevel(name) {
 
 /** @param {PaintedView} view */
 function figure(view) {
-  if (!scene) return null;
+  if (!shownJob) return null;
   const name = figureName(view.id);
-  const [data, { layout }] = [traces(scene, view), scene.figures[name]];
+  const [data, { layout }] = [traces(shownJob, view), shownJob.figures[name]];
   const below = data.findIndex(({ uid }) => uid === "curve");
-  const outlook = scene.kept.outlook?.[name] ?? { data: [], shapes: [] };
+  const outlook = shownJob.kept.outlook?.[name] ?? { data: [], shapes: [] };
   const shapes = [...(layout.shapes ?? []), ...outlook.shapes, ...touchedLevel(name)];
   const under = [...outlook.data, ...pinnedCurves(view)];
   const over = measuredTraces(name);
@@ -171,7 +174,7 @@ function gapMarks({ id, plot }, x) {
 
 /** @param {string} id */
 const preview = (id) =>
-  id === "torus" || brief.options[id] === "arclength" ? null : previewedRow();
+  id === "torus" || clientState.options[id] === "arclength" ? null : previewedRow();
 
 /** @param {PaintedView} view */
 function marks(view) {
@@ -201,10 +204,10 @@ function supplyDetail(view) {
   );
   on([view.zoomed], () => shown.length && view.touch()); // the detail may no longer fill the view
   on([detailChanged], () => {
-    const [before, news] = [shown, detailNews(view.id)];
-    if (news) view.holder.dataset.detail = news;
+    const [before, progressText] = [shown, detailProgress(view.id)];
+    if (progressText) view.holder.dataset.detail = progressText;
     else delete view.holder.dataset.detail;
-    shown = [scene, ...drawnPins()].flatMap((picture) => detailOf(picture, view.id) ?? []);
+    shown = [shownJob, ...drawnPins()].flatMap((job) => detailOf(job, view.id) ?? []);
     if (shown.length !== before.length || shown.some((one, i) => one !== before[i])) view.touch();
   });
 }
@@ -228,11 +231,11 @@ export function start() {
       for (const add of [supplyDetail, offerUnresolved]) add(view);
       keepZoom(view, `${id}-zoom`, () => revision(id), [chosen(id)]);
     }
-    on([ordered], () => view.expectChange());
-    on([sceneChanged], () => view.touch({ streaming: id === "torus" && !scene.final }));
+    on([requested], () => view.expectChange());
+    on([shownJobChanged], () => view.touch({ streaming: id === "torus" && !shownJob.final }));
     on([pointsAdded], () => view.touch({ streaming: true }));
     on([chosen(id), measuredChanged, ...(id === "ptc" ? [touchChanged] : [])], () => view.touch());
     on([pins.changed], () => view.touch({ streaming: pins.jobs.some((job) => job.active) }));
-    on([drafted, ended], () => scene && showPreview(view));
+    on([drafted, ended], () => shownJob && showPreview(view));
   }
 }

@@ -5,7 +5,7 @@ import { debounced, on } from "../basics/signal.mjs";
 import { graphView } from "../drawing/graphs.mjs";
 import { drawMarks, spot } from "../drawing/overlay.mjs";
 import { axisOf, projector } from "../drawing/plotly.mjs";
-import { brief, briefed, wish } from "../page/brief.mjs";
+import { clientState, clientStateChanged, requestAction } from "../page/state.mjs";
 import { current, drafted } from "../page/drafts.mjs";
 
 const LINKED = ["cobweb", "train-torus", "train-trace", "actogram"];
@@ -19,7 +19,8 @@ let slid = null;
 let hovered = -1; // the number of a stimulus
 
 /** @param {Record<string, string | number>} options */
-const choose = (options) => wish("train", options, { changesRequest: "amplitude" in options });
+const choose = (options) =>
+  requestAction("train", options, { changesRequest: "amplitude" in options });
 
 /** @param {number} value @param {number} fineness */
 function snapped(value, fineness) {
@@ -54,8 +55,9 @@ function onSingleClick(id, act) {
 }
 
 function trainMarks() {
-  if (!brief?.train || brief.form.kind !== "ptc" || graphView("tongues").isOutdated()) return [];
-  const place = [slid ?? brief.train.every, current("amplitude")];
+  if (!clientState?.train || clientState.form.kind !== "ptc" || graphView("tongues").isOutdated())
+    return [];
+  const place = [slid ?? clientState.train.every, current("amplitude")];
   return [spot("selected", "ring", setup.colours.INK, place)];
 }
 
@@ -67,16 +69,16 @@ const tellSlider = debounced(REST_MILLISECONDS, async () => {
 
 /** @param {number} value */
 function slide(value) {
-  if (!brief.train) return;
-  const { shortest, longest } = brief.train;
+  if (!clientState.train) return;
+  const { shortest, longest } = clientState.train;
   slid = Math.max(snapped(value, (longest - shortest) / SLIDER_STEPS), shortest);
   drawMarks(graphView("tongues"));
   tellSlider();
 }
 
 function showSlider() {
-  if (!brief.train || slid !== null) return;
-  const { shortest: min, longest: max, every: value } = brief.train;
+  if (!clientState.train || slid !== null) return;
+  const { shortest: min, longest: max, every: value } = clientState.train;
   Object.assign(element("EVERY_SCRUBBER"), { min, max, value });
 }
 
@@ -132,6 +134,6 @@ export function start() {
   addScrubber("EVERY_SCRUBBER", slide);
   followZoom();
   LINKED.forEach(link);
-  on([briefed], showSlider);
+  on([clientStateChanged], showSlider);
   on([drafted], () => tongues.given && drawMarks(tongues));
 }

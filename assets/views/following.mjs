@@ -6,7 +6,7 @@ import { drawMarks } from "../drawing/overlay.mjs";
 import { axisOf } from "../drawing/plotly.mjs";
 import { views } from "../drawing/view.mjs";
 import { frame, frameChanged, isHeld, isLate, takeViews } from "../jobs/frames.mjs";
-import { brief } from "../page/brief.mjs";
+import { clientState } from "../page/state.mjs";
 import { axes } from "./portrait.mjs";
 import { grownShifts } from "./shifts.mjs";
 import { previewedRow } from "./surface.mjs";
@@ -24,7 +24,7 @@ const outgrown = new Set();
 
 /** @param {string} id */
 function figureName(id) {
-  const variant = `${id}/${brief.options[id]}`;
+  const variant = `${id}/${clientState.options[id]}`;
   return VARIANTS.includes(variant) ? variant : id;
 }
 

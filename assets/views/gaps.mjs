@@ -13,6 +13,6 @@ export const gaps = () => result()?.kept.gaps ?? [];
 /** @param {number} x */
 export const gapAt = (x) => gaps().find(({ start, end }) => start < x && x < end);
 
-/** The abscissa with few digits, for the address; or null if it lies in no gap. @param {number} x */
+/** The abscissa with few digits, for the URL; or null if it lies in no gap. @param {number} x */
 export const insideGap = (x) =>
   [rounded(x, DIGITS), x].find((one) => gapAt(x) && gapAt(one)) ?? null;

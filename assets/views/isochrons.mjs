@@ -5,10 +5,10 @@ import { wrapped } from "../basics/numbers.mjs";
 import { debounced, on } from "../basics/signal.mjs";
 import { isUsual, spelt } from "../drawing/phases.mjs";
 import { axisOf } from "../drawing/plotly.mjs";
-import { isOutdated, ordered, scene, sceneChanged } from "../jobs/curve.mjs";
+import { isOutdated, requested, shownJob, shownJobChanged } from "../jobs/curve.mjs";
 import { SideJob } from "../jobs/side.mjs";
-import { touchChanged } from "../page/address.mjs";
-import { brief, chosen } from "../page/brief.mjs";
+import { touchChanged } from "../page/url.mjs";
+import { clientState, chosen } from "../page/state.mjs";
 import { along, axes, phaseScale, portrait } from "./portrait.mjs";
 import { held, heldPoint, touched } from "./selection.mjs";
 
@@ -23,7 +23,7 @@ const REST_MILLISECONDS = { isochrons: 120, slice: 400 };
 let view;
 
 const isPlanar = () => portrait().variables.length === 2;
-const subject = () => `${scene.order.cycle} ${axes()}`;
+const subject = () => `${shownJob.request.cycle} ${axes()}`;
 
 /** The view's edges, in the order of the variables that a request's window has. */
 function visibleEdges() {
@@ -46,7 +46,7 @@ function widened([low, high]) {
 }
 
 /** The sets computed for one purpose, of which at most one is still running. */
-class Supply {
+class IsochronCache {
   /** @type {IsochronSet[]} */
   sets = [];
   /** @type {IsochronSet | null} */
@@ -79,7 +79,7 @@ class Supply {
       window: edges.flat().join(),
     });
     const job = new SideJob(
-      { query: `${scene.order.cycle}&${asked}`, steps: true, ...fields },
+      { query: `${shownJob.request.cycle}&${asked}`, steps: true, ...fields },
       changed,
     );
     return { key, edges, subject: subject(), job };
@@ -95,20 +95,20 @@ class Supply {
     return (replaced || wanted).job;
   }
 
-  /** A new order is also the way to try again. */
+  /** A new job request is also the way to try again. */
   forgetFailure() {
     this.sets = this.sets.filter(({ job }) => job.active || job.done || job.kept.unsuited);
   }
 }
 
-const [backdrop, highlight] = [new Supply(), new Supply()];
+const [backdrop, highlight] = [new IsochronCache(), new IsochronCache()];
 
 export const shownBackdrop = () => (backdrop.shown?.done ? backdrop.shown : null);
 
 export function sliceCaption() {
   const [job, scale] = [axes().length === 2 && backdrop.shown, phaseScale()];
   if (!job || !job.kept.label) return "";
-  const phase = `phase ${spelt(scale, "phase", Number(job.order.phase), 3)} (${scale.name})`;
+  const phase = `phase ${spelt(scale, "phase", Number(job.request.phase), 3)} (${scale.name})`;
   return isUsual(scale) ? job.kept.label : job.kept.label.replace(/phase [\d.e-]+$/, () => phase);
 }
 
@@ -121,7 +121,7 @@ function changed(job) {
   const jobs = [backdrop, highlight].flatMap(({ wanted }) => wanted?.job ?? []);
   const unfinished = jobs.find((one) => !one.done && !one.kept.unsuited);
   const status = element("ISOCHRON_STATUS");
-  status.title = unfinished?.news ?? "";
+  status.title = unfinished?.progressText ?? "";
   say(status, status.title, unfinished?.status.state ?? (jobs.length ? "done" : "idle"));
   /** @type {HTMLElement} */ (status.parentElement).title = backdrop.wanted?.job.kept.remark ?? "";
   if (!job || job.grew || !job.active) view.touch({ streaming: Boolean(job?.active) });
@@ -129,7 +129,7 @@ function changed(job) {
 
 /** @returns {Record<string, string> | null} */
 function backdropFields() {
-  const [count, point] = [brief.options.isochrons, heldPoint()];
+  const [count, point] = [clientState.options.isochrons, heldPoint()];
   if (count === "0") return null;
   if (isPlanar()) return { count };
   const plane = along(portrait().variables).join();
@@ -164,7 +164,7 @@ export function backdropLayers() {
   const layers = backdrop.shown?.kept.layers ?? [];
   const [extremum, slice] = [touched(), layers.find(({ uid }) => uid === "slice")];
   if (!extremum) return layers;
-  const isFound = highlight.shown?.order.phases === String(extremum.phase);
+  const isFound = highlight.shown?.request.phases === String(extremum.phase);
   const found = slice
     ? levelLine(slice, extremum.phase)
     : isFound && highlight.shown?.kept.layers[0];
@@ -178,11 +178,11 @@ export function supplyBackdrop(plane) {
   view = plane;
   const [soon, later] = Object.values(REST_MILLISECONDS).map((rest) => debounced(rest, supply));
   const reasons = [view.drawn, view.zoomed, held, chosen("isochrons"), touchChanged];
-  on(reasons, () => scene && (isPlanar() ? soon() : later()));
+  on(reasons, () => shownJob && (isPlanar() ? soon() : later()));
   on([view.drawn], showCaption);
   on([touchChanged], () => view.touch());
   for (const one of [backdrop, highlight]) {
-    on([ordered], () => one.forgetFailure());
-    on([sceneChanged], () => one.wanted?.subject !== subject() && one.want(null));
+    on([requested], () => one.forgetFailure());
+    on([shownJobChanged], () => one.wanted?.subject !== subject() && one.want(null));
   }
 }

@@ -1,4 +1,4 @@
-// The selected point on each panel of the infinitesimal PRC, which callbacks/figures.py draws.
+// The selected point on each panel of the infinitesimal PRC, which callbacks/tabs/linear.py draws.
 import { setup } from "../basics/dom.mjs";
 import { interpolated, nearest, wrapped } from "../basics/numbers.mjs";
 import { graphView } from "../drawing/graphs.mjs";

@@ -2,9 +2,9 @@
 import { addPlayer, addScrubber, element, showReadings } from "../basics/dom.mjs";
 import { on } from "../basics/signal.mjs";
 import { PaintedView, settled } from "../drawing/painter.mjs";
-import { group } from "../jobs/orders.mjs";
-import { pointed } from "../page/address.mjs";
-import { brief, chosen } from "../page/brief.mjs";
+import { group } from "../jobs/side.mjs";
+import { pointed } from "../page/url.mjs";
+import { clientState, chosen } from "../page/state.mjs";
 
 const VIEWS = ["method-plane", "method-run", "method-time"];
 const FRAME_MILLISECONDS = 90;
@@ -20,15 +20,16 @@ let frame = null;
 let views = [];
 
 const isOutdated = () => method.jobs[0] !== shown;
-const run = () => shown?.kept.method[brief.options.run];
+const run = () => shown?.kept.method[clientState.options.run];
 const last = () => run().frames.length - 1;
-const place = () => Math.min(frame ?? Math.round(FIRST_PLACE[brief.options.run] * last()), last());
+const place = () =>
+  Math.min(frame ?? Math.round(FIRST_PLACE[clientState.options.run] * last()), last());
 
 /** @param {string} id */
 function figure(id) {
   if (!run()) return null;
   const [{ data, layout }, moved] = [run().figures[id], run().frames[place()]?.[id] ?? {}];
-  const model = new URLSearchParams(shown?.order.query).get("model");
+  const model = new URLSearchParams(shown?.request.query).get("model");
   return {
     data: data.map((/** @type {any} */ trace) => ({ ...trace, ...moved[trace.uid] })),
     layout: { ...layout, uirevision: `${model} ${layout.uirevision}` }, // a zoom ends with its model
@@ -68,5 +69,5 @@ export function start() {
     show();
   });
   on([chosen("run")], () => show(null));
-  on([pointed], () => "zoom" in brief.pointer && show(null)); // another link, or another model
+  on([pointed], () => "zoom" in clientState.pointer && show(null)); // another link, or another model
 }

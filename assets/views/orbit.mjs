@@ -2,7 +2,7 @@
 import { element } from "../basics/dom.mjs";
 import { Signal, debounced, on } from "../basics/signal.mjs";
 import { nextFrame } from "../drawing/painter.mjs";
-import { result, scene } from "../jobs/curve.mjs";
+import { result, shownJob } from "../jobs/curve.mjs";
 import { SideJob } from "../jobs/side.mjs";
 import { selected, selectedPoint } from "./selection.mjs";
 
@@ -24,7 +24,7 @@ let latest;
 let job;
 let askedAt = 0;
 
-export const latestOrbit = () => (curve === scene ? latest : undefined);
+export const latestOrbit = () => (curve === shownJob ? latest : undefined);
 
 /** @param {Orbit | undefined} orbit */
 function show(orbit) {
@@ -35,12 +35,15 @@ function show(orbit) {
   const isBehind = Boolean(selectedPoint()) && latest?.point !== selectedPoint()?.number;
   const isLate = !job?.active || performance.now() - askedAt > LATE_MILLISECONDS;
   document.getElementById("trace")?.classList.toggle("behind", isBehind);
-  const [line, news] = [element("ORBIT_STATUS"), isBehind && isLate ? (job?.news ?? "") : ""];
-  if (line.textContent !== news) line.textContent = news;
+  const [line, progressText] = [
+    element("ORBIT_STATUS"),
+    isBehind && isLate ? (job?.progressText ?? "") : "",
+  ];
+  if (line.textContent !== progressText) line.textContent = progressText;
 }
 
 /** @param {SideJob} job */
-function receive({ order: { point }, kept, active }) {
+function receive({ request: { point }, kept, active }) {
   if (kept.orbit) known.set(point, { ...kept.orbit, point });
   if (known.size > ORBITS_KEPT) known.delete(known.keys().next().value);
   show(known.get(point));
@@ -52,8 +55,8 @@ function ask() {
   if (!curve || curve !== result() || point === undefined || known.has(point) || job?.active)
     return;
   askedAt = performance.now();
-  const order = { query: curve.order.query, curve: curve.ticket, point, steps: true };
-  job = new SideJob(gap ? { ...order, inGap: x } : order, receive);
+  const request = { query: curve.request.query, curve: curve.id, point, steps: true };
+  job = new SideJob(gap ? { ...request, inGap: x } : request, receive);
 }
 
 const askAtRest = debounced(REST_MILLISECONDS, ask);
@@ -64,7 +67,7 @@ function follow() {
     known.clear();
     [curve, latest, job] = [result(), undefined, undefined];
   }
-  // The marks go first: the order and its answer would hold up their frame.
+  // The marks go first: the request and its response would hold up their frame.
   if (performance.now() - askedAt > MOVING_MILLISECONDS) nextFrame().then(ask);
   askAtRest();
   show(known.get(selectedPoint()?.number));

@@ -4,8 +4,8 @@ import { wrapped } from "../basics/numbers.mjs";
 import { on } from "../basics/signal.mjs";
 import { drawMarks, spot } from "../drawing/overlay.mjs";
 import { PaintedView } from "../drawing/painter.mjs";
-import { isOutdated, ordered, pointsAdded, scene, sceneChanged } from "../jobs/curve.mjs";
-import { chosen } from "../page/brief.mjs";
+import { isOutdated, requested, pointsAdded, shownJob, shownJobChanged } from "../jobs/curve.mjs";
+import { chosen } from "../page/state.mjs";
 import { drawnPins, pins } from "./curves.mjs";
 import { gapAt } from "./gaps.mjs";
 import { backdropLayers, sliceCaption, supplyBackdrop } from "./isochrons.mjs";
@@ -43,7 +43,7 @@ function pinnedLayers() {
   const space = (/** @type {any} */ of) => `${of?.model} ${of?.variables}`;
   return drawnPins()
     .filter(({ kept }) => space(kept.portrait) === space(portrait()))
-    .map(({ kept, order: { colour, uid, name } }) => {
+    .map(({ kept, request: { colour, uid, name } }) => {
       const line = { color: colour, width: 1.8 };
       return { ...layer("perturbed", kept.portrait), uid, name, showlegend: false, line };
     });
@@ -52,7 +52,7 @@ function pinnedLayers() {
 /** The outline's dots, at the states to which their resets lead. @returns {Layer[]} */
 function outlineLayers() {
   /** @type {any[]} */
-  const traces = (scene.kept.outlook ?? scene.figures).ptc?.data ?? [];
+  const traces = (shownJob.kept.outlook ?? shownJob.figures).ptc?.data ?? [];
   const { x, y, ...dots } = traces.find(({ uid }) => uid === "outline") ?? {};
   if (!y?.length) return [];
   /** @type {number[][]} */
@@ -73,7 +73,7 @@ function extent(layers, position) {
 const revision = () => `${portrait().model} ${axes()}`;
 
 function figure() {
-  if (!scene) return null;
+  if (!shownJob) return null;
   const [{ labels, round, planeLayout, spaceLayout }, shown] = [portrait(), axes()];
   const layers = [...pinnedLayers(), ...portrait().layers, ...outlineLayers()];
   const isFlat = shown.length === 2;
@@ -157,15 +157,15 @@ export function start() {
   });
   linkView(view, { placers, gapPlaces });
   supplyBackdrop(view);
-  on([ordered], () => view.expectChange());
+  on([requested], () => view.expectChange());
   keepZoom(view, "zoom", revision, [chosen("axes")]);
-  on([sceneChanged, chosen("axes"), portraitRefined], () => view.touch());
+  on([shownJobChanged, chosen("axes"), portraitRefined], () => view.touch());
   on([pins.changed], () => view.touch({ streaming: pins.jobs.some((job) => job.active) }));
   /** @type {unknown} */
   let outlook;
   on([pointsAdded], () => {
-    if (outlook !== scene.kept.outlook) view.touch({ streaming: true });
-    outlook = scene.kept.outlook;
+    if (outlook !== shownJob.kept.outlook) view.touch({ streaming: true });
+    outlook = shownJob.kept.outlook;
   });
   on([orbitChanged], () => drawMarks(view));
 }

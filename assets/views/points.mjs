@@ -1,9 +1,9 @@
-// Measured points: their file goes to callbacks/points.py, and their traces come in the brief.
+// Measured points: their file goes to callbacks/tabs/points.py, and their traces come in the client state.
 import { element, make, onClicks } from "../basics/dom.mjs";
 import { nearest } from "../basics/numbers.mjs";
 import { Signal, on } from "../basics/signal.mjs";
-import { scene } from "../jobs/curve.mjs";
-import { brief, briefed, wish } from "../page/brief.mjs";
+import { shownJob } from "../jobs/curve.mjs";
+import { clientState, clientStateChanged, requestAction } from "../page/state.mjs";
 
 export const measuredChanged = new Signal();
 
@@ -17,15 +17,15 @@ export function uploadPoints(file) {
   const reader = new FileReader();
   reader.addEventListener("loadend", () => {
     const content = String(reader.result).split("base64,")[1] ?? "";
-    wish("points file", { name: file.name, content }, { changesRequest: false });
+    requestAction("points file", { name: file.name, content }, { changesRequest: false });
   });
   reader.readAsDataURL(file.slice(0, Number(element("POINTS_UPLOAD").dataset.limit) + 1));
 }
 
 /** @param {string} figure */
 export function measuredTraces(figure) {
-  const { portrait, track } = scene?.kept ?? {};
-  const trace = brief.points[figure === "ptc/lifted" ? "ptc" : figure];
+  const { portrait, track } = shownJob?.kept ?? {};
+  const trace = clientState.points[figure === "ptc/lifted" ? "ptc" : figure];
   if (!trace || portrait?.abscissa !== "theta_old") return [];
   if (figure !== "ptc/lifted") return [trace];
   if (!track?.x.length) return [];
@@ -43,8 +43,8 @@ export function start() {
   });
   onClicks({ POINTS_UPLOAD: () => picker.click() });
   let drawn = "{}";
-  on([briefed], () => {
+  on([clientStateChanged], () => {
     const before = drawn;
-    if ((drawn = JSON.stringify(brief.points)) !== before) measuredChanged.send();
+    if ((drawn = JSON.stringify(clientState.points)) !== before) measuredChanged.send();
   });
 }

@@ -1,11 +1,11 @@
-// The scene's cycle and resets, in any of its variables. reset_core/plots/states.py makes them.
+// The shown job's cycle and resets, in any of its variables. reset_core/plots/states.py makes them.
 import { interpolated, wrapped } from "../basics/numbers.mjs";
 import { Signal, on } from "../basics/signal.mjs";
 import { scaleOf } from "../drawing/phases.mjs";
 import { hasWebGL } from "../drawing/view.mjs";
-import { ordered, result, scene, sceneChanged } from "../jobs/curve.mjs";
+import { requested, result, shownJob, shownJobChanged } from "../jobs/curve.mjs";
 import { detailChanged, detailOf, wantDetail } from "../jobs/detail.mjs";
-import { brief, chosen } from "../page/brief.mjs";
+import { clientState, chosen } from "../page/state.mjs";
 
 const FEW_VARIABLES = 4; // no more than are on show, so there is nothing to gain
 
@@ -19,12 +19,14 @@ export const portraitRefined = new Signal();
  * @returns {{ variables: string[], phases: number[], layers: Layer[], [more: string]: any }}
  */
 export const portrait = () =>
-  refined?.of === scene && refined.variables === onShow() ? refined.portrait : scene.kept.portrait;
+  refined?.of === shownJob && refined.variables === onShow()
+    ? refined.portrait
+    : shownJob.kept.portrait;
 
-export const period = () => scene?.kept.portrait?.period ?? NaN;
+export const period = () => shownJob?.kept.portrait?.period ?? NaN;
 
 /** The units of phases, for the curve on show. */
-export const phaseScale = () => scaleOf(brief.units, period());
+export const phaseScale = () => scaleOf(clientState.units, period());
 
 /** @param {string} uid */
 export const layer = (uid, of = portrait()) => of.layers.filter((one) => one.uid === uid)[0];
@@ -38,13 +40,13 @@ export const resetState = (x) => interpolated(portrait().abscissae, layer("pertu
 
 /** The positions of the variables on the phase plane's axes. @returns {number[]} */
 export function axes() {
-  const { variables, axes: usual } = scene.kept.portrait;
-  const named = brief.options.axes.split(",").map((name) => variables.indexOf(name));
+  const { variables, axes: usual } = shownJob.kept.portrait;
+  const named = clientState.options.axes.split(",").map((name) => variables.indexOf(name));
   const isSound = !named.includes(-1) && named.length > 1 && new Set(named).size === named.length;
   return isSound ? named.slice(0, hasWebGL ? 3 : 2) : usual;
 }
 
-const onShow = () => [...new Set([...axes(), scene.kept.portrait.traced])].sort().join();
+const onShow = () => [...new Set([...axes(), shownJob.kept.portrait.traced])].sort().join();
 
 /** @template T @param {T[]} values one for each variable */
 export const along = (values, shown = axes()) => shown.map((position) => values[position]);
@@ -59,18 +61,18 @@ function askForFiner() {
 function takeFiner() {
   const detail = detailOf(result(), "phase-plane");
   if (!detail || detail === refined?.detail) return;
-  const [{ phases, abscissae, columns, asked }, coarse] = [detail, scene.kept.portrait];
+  const [{ phases, abscissae, columns, asked }, coarse] = [detail, shownJob.kept.portrait];
   const layers = coarse.layers.map((/** @type {Layer} */ one) =>
     one.uid in columns
       ? { ...one, columns: one.columns.map((_, position) => columns[one.uid][position] ?? []) }
       : one,
   );
   const finer = { ...coarse, phases, abscissae, layers };
-  refined = { of: scene, detail, variables: asked.variables, portrait: finer };
+  refined = { of: shownJob, detail, variables: asked.variables, portrait: finer };
   portraitRefined.send();
 }
 
 export function start() {
-  on([ordered, sceneChanged, chosen("axes")], askForFiner);
+  on([requested, shownJobChanged, chosen("axes")], askForFiner);
   on([detailChanged], takeFiner);
 }

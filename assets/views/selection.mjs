@@ -14,11 +14,11 @@ import { Signal, on } from "../basics/signal.mjs";
 import { drawMarks } from "../drawing/overlay.mjs";
 import { spelt } from "../drawing/phases.mjs";
 import { projector } from "../drawing/plotly.mjs";
-import { ordered, result, scene, sceneChanged } from "../jobs/curve.mjs";
+import { requested, result, shownJob, shownJobChanged } from "../jobs/curve.mjs";
 import { detailChanged, detailOf, detailsOf, wantDetail } from "../jobs/detail.mjs";
-import { pointed, pointer, setPointer } from "../page/address.mjs";
-import { brief } from "../page/brief.mjs";
-import { lookChanged } from "../page/look.mjs";
+import { pointed, pointer, setPointer } from "../page/url.mjs";
+import { clientState } from "../page/state.mjs";
+import { appearanceChanged } from "../page/appearance.mjs";
 import { gapAt, insideGap } from "./gaps.mjs";
 import { phaseScale } from "./portrait.mjs";
 import { merged, numberOf, rowOf } from "./tracks.mjs";
@@ -56,7 +56,7 @@ let played = { from: 0, since: 0 };
 let stopPlaying;
 /** @type {{ curve: ReturnType<typeof result>, parts: Track[], track: Track } | null} */
 let detailed = null;
-let isAsAddressed = false; // the user has not moved the held point since the address set it
+let isAsInUrl = false; // the user has not moved the held point since the URL set it
 
 /** Only while there is a finished curve. @returns {Track} */
 export const track = () =>
@@ -66,7 +66,7 @@ export const track = () =>
 function point(index, inGap) {
   const gap = inGap !== null && gapAt(inGap);
   if (gap) {
-    const { abscissa, oldPhase } = scene.kept.portrait;
+    const { abscissa, oldPhase } = shownJob.kept.portrait;
     const old = abscissa === "theta_old" ? inGap : oldPhase;
     return { index, number: `at ${inGap}`, x: inGap, old, new: NaN, gap };
   }
@@ -95,7 +95,7 @@ export function touched() {
 
 /** @param {Point} point */
 function readings({ x, old, new: lifted, gap }) {
-  const [shift, { abscissa }] = [wrapped(lifted - old, -0.5), scene.kept.portrait];
+  const [shift, { abscissa }] = [wrapped(lifted - old, -0.5), shownJob.kept.portrait];
   const scale = phaseScale();
   const [unit, shiftUnit] = [scale.name, scale.shiftName].map((name) =>
     scale.unit === "turns" ? "" : ` (${name})`,
@@ -117,7 +117,7 @@ function show(index, inGap) {
   [shownIndex, shownInGap] = [index, inGap];
   const [shown, scrubber] = [selectedPoint(), element("SCRUBBER")];
   const read = shown ? readings(shown) : [];
-  if (shown || !brief?.form.isPlaying) showReadings("READOUT", read); // or it would blink
+  if (shown || !clientState?.form.isPlaying) showReadings("READOUT", read); // or it would blink
   for (const one of [scrubber, element("PLAY")])
     one.toggleAttribute("disabled", !shown || index < 0);
   scrubber.ariaValueText = read.flat().join(" ");
@@ -130,7 +130,7 @@ function show(index, inGap) {
 
 /** @param {number} index @param {number | null} inGap */
 function hold(index, inGap = null) {
-  isAsAddressed = false;
+  isAsInUrl = false;
   show((heldIndex = index), (heldInGap = inGap));
   const digits = track().points ? 10 : 7; // a long curve's points lie closer together
   const { x, new: lifted } = track();
@@ -149,7 +149,7 @@ function choose({ index, inGap, extremum }) {
   chosenByUser.send();
 }
 
-/** The address gives the abscissa, and then the new phase, which matters on a cliff or an edge. */
+/** The URL gives the abscissa, and then the new phase, which matters on a cliff or an edge. */
 function restore() {
   const points = track();
   element("NEXT_EXTREMUM").disabled = !points?.extrema.length;
@@ -161,15 +161,15 @@ function restore() {
     Math.abs(at - wanted) / end + 1e-4 * Math.abs(points.new[i] - lifted || 0);
   heldInGap = gapAt(x) && !Number.isFinite(lifted) && !touched() ? x : null;
   show((heldIndex = touched()?.point ?? cheapest(points.x, cost)), heldInGap);
-  isAsAddressed = Number.isFinite(x);
+  isAsInUrl = Number.isFinite(x);
   held.send();
 }
 
-/** The address may name a point that a thinned curve has left out. */
+/** The URL may name a point that a thinned curve has left out. */
 function openPoint() {
   restore();
   const curve = result();
-  const isSought = curve && track().points && isAsAddressed;
+  const isSought = curve && track().points && isAsInUrl;
   wantDetail("point", isSought ? [[curve, { point: pointer.point }]] : []);
 }
 
@@ -187,7 +187,7 @@ function takeDetail() {
   detailed = { curve, parts, track: merged([curve.kept.track, ...parts], others) };
   [heldIndex, shownIndex] = rows.map((row) => rowOf(track(), numberOf(before, row)));
   const sought = detailOf(curve, "point")?.track;
-  if (isAsAddressed && sought && !known.includes(sought)) restore();
+  if (isAsInUrl && sought && !known.includes(sought)) restore();
   else show(shownIndex, shownInGap);
 }
 
@@ -277,7 +277,7 @@ async function advance(first) {
 /** @param {KeyboardEvent} event */
 function step(event) {
   const { key, target, shiftKey, altKey, ctrlKey, metaKey } = event;
-  const applies = key in KEY_STEPS && brief.options.tab !== "method" && selectedPoint();
+  const applies = key in KEY_STEPS && clientState.options.tab !== "method" && selectedPoint();
   if (!applies || /** @type {Element} */ (target).matches(OWN_KEYS) || altKey || ctrlKey || metaKey)
     return;
   event.preventDefault();
@@ -313,10 +313,10 @@ export function start() {
   onClicks({ NEXT_EXTREMUM: nextExtremum });
   document.addEventListener("keydown", step);
   document.addEventListener("pointerup", () => setTimeout(leaveSwitch));
-  on([ordered, sceneChanged, pointed], openPoint);
+  on([requested, shownJobChanged, pointed], openPoint);
   on([detailChanged], takeDetail);
-  on([lookChanged], () => show(shownIndex, shownInGap));
-  on([pointed], () => "point" in brief.pointer && stopPlaying());
+  on([appearanceChanged], () => show(shownIndex, shownInGap));
+  on([pointed], () => "point" in clientState.pointer && stopPlaying());
   // Python starts a sweep of the amplitude at the held phase, but need not hear of every move.
   for (const event of ["pointerenter", "focusin"]) {
     element("FORM").addEventListener(event, () => store("HELD_PHASE", heldPoint()?.old ?? null));

@@ -1,15 +1,15 @@
 // The PRC's vertical axis. Python fits it to each finished curve; here it makes room for pins and
 // measured points, and holds still while curves follow one another, so that they can be compared.
-import { scene } from "../jobs/curve.mjs";
+import { shownJob } from "../jobs/curve.mjs";
 import { isHeld } from "../jobs/frames.mjs";
-import { brief } from "../page/brief.mjs";
+import { clientState } from "../page/state.mjs";
 
 const HALF_TURN = 0.5;
 const MARGIN = 1.05;
 const GROWTH = 4; // of an axis that is outgrown in mid-motion, so that it seldom is
 
 let shown = { end: HALF_TURN, subject: "" };
-/** @type {unknown} the scene whose outline the axis has been fitted to */
+/** @type {unknown} the job whose outline the axis has been fitted to */
 let outlined;
 
 /** The range that takes the place of one that a shift has left. @param {number} reach */
@@ -27,22 +27,23 @@ function reachOf(traces) {
   return reach;
 }
 
-/** @param {any[]} traces all that the view draws @param {number} own the end of the scene's axis */
+/** @param {any[]} traces all that the view draws @param {number} own the end of the shown job's axis */
 function fittedEnd(traces, own) {
   const reach = reachOf(traces);
   const held = reach > shown.end ? grown(reach) : shown.end;
-  const isSteady = (isHeld || brief.form.isPlaying) && shown.subject === brief.form.model;
+  const isSteady =
+    (isHeld || clientState.form.isPlaying) && shown.subject === clientState.form.model;
   if (isSteady) return held;
-  if (scene.final) return Math.min(Math.max(own, MARGIN * reach), HALF_TURN);
-  const hasDots = scene.kept.outlook?.prc.data[0].y.length;
-  if (outlined === scene || !hasDots) return held;
-  outlined = scene;
+  if (shownJob.final) return Math.min(Math.max(own, MARGIN * reach), HALF_TURN);
+  const hasDots = shownJob.kept.outlook?.prc.data[0].y.length;
+  if (outlined === shownJob || !hasDots) return held;
+  outlined = shownJob;
   return Math.min(2 * reach, HALF_TURN) || held; // the dots may miss the peaks
 }
 
-/** @param {import("../page/look.mjs").Figure} figure */
+/** @param {import("../page/appearance.mjs").Figure} figure */
 export function withFittedShifts({ data, layout }) {
-  shown = { end: fittedEnd(data, layout.yaxis.range[1]), subject: brief.form.model };
+  shown = { end: fittedEnd(data, layout.yaxis.range[1]), subject: clientState.form.model };
   return {
     data,
     layout: { ...layout, yaxis: { ...layout.yaxis, range: [-shown.end, shown.end] } },

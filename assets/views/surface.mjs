@@ -6,7 +6,7 @@ import { graphView } from "../drawing/graphs.mjs";
 import { drawMarks, spot } from "../drawing/overlay.mjs";
 import { axisOf, projector } from "../drawing/plotly.mjs";
 import { isOutdated, isRunning } from "../jobs/curve.mjs";
-import { brief, wish } from "../page/brief.mjs";
+import { clientState, requestAction } from "../page/state.mjs";
 import { current, drafted, isEdited } from "../page/drafts.mjs";
 import { portrait } from "./portrait.mjs";
 import { selected, selectedPoint } from "./selection.mjs";
@@ -27,13 +27,13 @@ export let grid = null;
 /** Dash calls this with the surface's curves. @param {typeof grid} given */
 export const takeRows = (given) => void (grid = given);
 
-const isCurrent = () => Boolean(grid) && grid?.subject === brief.jobs.surface[0]?.subject;
+const isCurrent = () => Boolean(grid) && grid?.subject === clientState.jobs.surface[0]?.subject;
 
 /** The computed curve nearest to the form's amplitude. @returns {Row | null} */
 function nearestRow() {
-  if (!grid || !isCurrent() || brief.form.kind !== "ptc") return null;
+  if (!grid || !isCurrent() || clientState.form.kind !== "ptc") return null;
   const index = nearest(grid.amplitudes, current("amplitude"));
-  const [amplitude, reach] = [grid.amplitudes[index], FURTHEST_PREVIEW * brief.form.largest];
+  const [amplitude, reach] = [grid.amplitudes[index], FURTHEST_PREVIEW * clientState.form.largest];
   const isNear = Math.abs(amplitude - current("amplitude")) <= reach;
   return isNear ? { amplitude, old: grid.phases, new: grid.rows[index] } : null;
 }
@@ -63,7 +63,7 @@ export function rowLine(name, row, place) {
 /** The selected reset, as old phase, amplitude and perhaps new phase. @param {number} axes */
 function selectedMarks(axes) {
   if (!isCurrent()) return [];
-  const [point, { kind, amplitude }] = [selectedPoint(), brief.form];
+  const [point, { kind, amplitude }] = [selectedPoint(), clientState.form];
   if (!point || kind === "direction" || isEdited()) return [];
   const place = [wrapped(point.old), kind === "ptc" ? amplitude : point.x, wrapped(point.new)];
   return [spot("selected", "dot", setup.colours.RESET, place.slice(0, axes))];
@@ -71,8 +71,12 @@ function selectedMarks(axes) {
 
 /** The line is the cut through the map that the curve on show follows. @returns {Mark[]} */
 function mapMarks() {
-  if (!isCurrent()) return []; // Plotly may redraw before Python's first brief has come
-  const [phase, size, { kind }] = [wrapped(current("phase")), current("amplitude"), brief.form];
+  if (!isCurrent()) return []; // Plotly may redraw before Python's first client state has come
+  const [phase, size, { kind }] = [
+    wrapped(current("phase")),
+    current("amplitude"),
+    clientState.form,
+  ];
   if (kind === "direction") return [];
   const points =
     kind === "ptc"
@@ -94,7 +98,7 @@ function spaceMarks() {
 }
 
 /** @param {number} amplitude @param {number} phase */
-const goTo = (amplitude, phase) => wish("go", `${amplitude},${phase}`);
+const goTo = (amplitude, phase) => requestAction("go", `${amplitude},${phase}`);
 
 /** A click on a critical point goes exactly there. @param {number[]} pixel @param {Projector} project */
 function clickMap([across, down], project) {

@@ -5,15 +5,15 @@ import { on } from "../basics/signal.mjs";
 import { spot } from "../drawing/overlay.mjs";
 import { PaintedView } from "../drawing/painter.mjs";
 import { axisOf } from "../drawing/plotly.mjs";
-import { isOutdated, ordered, scene, sceneChanged } from "../jobs/curve.mjs";
-import { brief, chosen } from "../page/brief.mjs";
+import { isOutdated, requested, shownJob, shownJobChanged } from "../jobs/curve.mjs";
+import { clientState, chosen } from "../page/state.mjs";
 import { latestOrbit, orbitChanged } from "./orbit.mjs";
 import { axes, cycleState, layer, portrait, portraitRefined, resetState } from "./portrait.mjs";
 import { linkView, selectedPoint, track } from "./selection.mjs";
 import { keepZoom } from "./zooms.mjs";
 
 /** The user's horizontal axis, if they chose one; otherwise the stimulated variable. */
-export const variable = () => (brief.options.axes ? axes()[0] : portrait().traced);
+export const variable = () => (clientState.options.axes ? axes()[0] : portrait().traced);
 
 const revision = () => `${portrait().model} ${variable()}`;
 
@@ -43,7 +43,7 @@ function reset({ times, columns }, free) {
 }
 
 function figure() {
-  if (!scene) return null;
+  if (!shownJob) return null;
   const [{ traceFrame, periodsShown, period, duration, labels, waveform }, orbit] = [
     portrait(),
     latestOrbit(),
@@ -89,6 +89,6 @@ export function start() {
   const place = (/** @type {number} */ i) => stimulusEnd(track().x[i], track().old[i]);
   linkView(view, { placers: () => [place], pick, abscissaAt });
   keepZoom(view, "trace-zoom", revision, [chosen("axes")]);
-  on([ordered], () => view.expectChange());
-  on([sceneChanged, orbitChanged, chosen("axes"), portraitRefined], () => view.touch());
+  on([requested], () => view.expectChange());
+  on([shownJobChanged, orbitChanged, chosen("axes"), portraitRefined], () => view.touch());
 }

@@ -1,9 +1,9 @@
-// A flat view's zoom is part of the address, for as long as its axes mean the same.
+// A flat view's zoom is part of the URL, for as long as its axes mean the same.
 import { number, rounded } from "../basics/numbers.mjs";
 import { on } from "../basics/signal.mjs";
-import { isOutdated, scene, sceneChanged } from "../jobs/curve.mjs";
-import { pointed, pointer, setPointer } from "../page/address.mjs";
-import { brief } from "../page/brief.mjs";
+import { isOutdated, shownJob, shownJobChanged } from "../jobs/curve.mjs";
+import { pointed, pointer, setPointer } from "../page/url.mjs";
+import { clientState } from "../page/state.mjs";
 
 const DIGITS = 15;
 const DIGITS_ACROSS = 6; // of the zoomed range, however narrow that is
@@ -28,21 +28,21 @@ function writtenRange(range) {
 
 /**
  * @param {import("../drawing/painter.mjs").PaintedView} view
- * @param {import("../page/address.mjs").Name} name
+ * @param {import("../page/url.mjs").Name} name
  * @param {() => string} revision says what the axes mean, as the figure's `uirevision` does
- * @param {import("../basics/signal.mjs").Signal[]} reasons for that to change, besides the scene
+ * @param {import("../basics/signal.mjs").Signal[]} reasons for that to change, besides the shown job
  */
 export function keepZoom(view, name, revision, reasons) {
-  let isAddressed = false; // Python has set it, for a curve that may be still to come
+  let isInUrl = false; // Python has set it, for a curve that may be still to come
   function follow() {
-    if (!scene || isOutdated()) return;
-    if (!isAddressed && (!view.zoom || view.zoom.revision === revision())) return;
-    if (!isAddressed) setPointer(name, "");
-    isAddressed = false;
+    if (!shownJob || isOutdated()) return;
+    if (!isInUrl && (!view.zoom || view.zoom.revision === revision())) return;
+    if (!isInUrl) setPointer(name, "");
+    isInUrl = false;
     view.setZoom(readZoom(pointer[name], revision()));
   }
-  on([pointed], () => (isAddressed ||= name in brief.pointer));
-  on([pointed, sceneChanged, ...reasons], follow);
+  on([pointed], () => (isInUrl ||= name in clientState.pointer));
+  on([pointed, shownJobChanged, ...reasons], follow);
   on([view.zoomed], () => {
     const { xaxis, yaxis } = view.zoom ?? {};
     setPointer(name, xaxis && yaxis ? [xaxis, yaxis].flatMap(writtenRange).join() : "");

@@ -34,9 +34,9 @@ FIND_TRACE = """([view, uid]) => document.querySelector(`#${view}:not(.outdated)
 # The page keeps no globals, so the tests import its modules themselves.
 MODULES = """addEventListener("DOMContentLoaded", async () => {
   const main = document.querySelector("script[src$='main.mjs']")?.src;
-  const names = ["jobs/curve", "jobs/side", "jobs/orders", "page/brief", "drawing/painter",
+  const names = ["jobs/curve", "jobs/side", "page/state", "drawing/painter",
     "drawing/view", "drawing/plotly", "views/isochrons", "views/orbit", "views/selection",
-    "views/portrait", "views/surface", "jobs/detail", "basics/signal", "page/turns"];
+    "views/portrait", "views/surface", "jobs/detail", "basics/signal"];
   const load = async (name) => [name.split("/")[1], await import(new URL(`${name}.mjs`, main))];
   if (main) window.lab = Object.fromEntries(await Promise.all(names.map(load)));
 })"""
@@ -95,7 +95,7 @@ class Lab:
 
     def wait_for_python(self):
         self.pass_frames()
-        self.page.wait_for_function("() => !lab.turns.awaited && !lab.brief.isWaiting()")
+        self.page.wait_for_function("() => !lab.state.awaited && !lab.state.isWaiting()")
         self.pass_frames(1)
 
     def wait_until(self, state):

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from callbacks.tabs.registry import tab_layouts
 from layouts.examples import EXAMPLES
-from layouts.tabs import TABS
+from layouts.tabs.base import tab_titles
 
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 # Transitions are ended, or contrast would depend on the moment. Plotly's drawings are left out.
@@ -55,8 +56,8 @@ def test_axe_passes_every_tab_and_dialog(flat_lab, axe):
 
     lab.open("model=stuart-landau&direction=x&amplitude=0.6&view.to=2&view.isochrons=0")
     page.evaluate(axe)
-    for name, tab in TABS.items():
-        lab.press(tab.title, within=".toolbar")
+    for name, title in tab_titles(tab_layouts()).items():
+        lab.press(title, within=".toolbar")
         audit(name, READY[name])
     lab.press("Dark theme")
     lab.press("Entrain", within=".toolbar")

@@ -84,7 +84,7 @@ def test_what_leaves_the_page_is_what_it_shows(flat_lab, tmp_path):
     lab.evaluate("prc", "Plotly.relayout(plot, {'xaxis.range': [0.6, 0.7]}).then(() => 0)")
     drop(lab, "flat.txt", json.dumps(form).encode("utf-16"))
     expect(lab.page.locator("#lesson")).to_contain_text("from 'flat.txt', not computed again")
-    lab.wait_for("lab.curve.result()?.order.known && !lab.side.stoppable().length")
+    lab.wait_for("lab.curve.result()?.request.known && !lab.side.stoppable().length")
     lab.wait_for("document.querySelector('#ptc .js-plotly-plot').data.some((t) => t.y[0] == 0.375)")
     assert np.nanmax(abs(lab.plotted("ptc", "curve")[1] - 0.125)) == 0
     assert lab.evaluate("prc", "plot.layout.xaxis.range") == [0.31, 0.39]

@@ -80,7 +80,7 @@ def test_a_pinned_curve_gets_its_detail_too(flat_lab):
     lab.press("Pin this curve to compare")
     zoom(lab, "prc", 100, 130)
     lab.type("phase", "0.3")
-    lab.wait_for("lab.curve.result()?.order.query.includes('phase=0.3')")
+    lab.wait_for("lab.curve.result()?.request.query.includes('phase=0.3')")
     for uid in ("curve", "pin-0"):
         wait_for_every_point(lab, "prc", uid)
     x, shift = lab.plotted("prc", "pin-0")
@@ -108,8 +108,8 @@ def test_a_model_of_many_variables_is_drawn_finely_in_those_on_show(flat_lab):
     lab, page = flat_lab, flat_lab.page
     lab.open("model=winfree&view.isochrons=0")
     page.set_input_files("[type=file]", {"name": "chain", "mimeType": "", "buffer": RING.encode()})
-    finer = "lab.portrait.portrait().phases.length > lab.curve.scene.kept.portrait.phases.length"
-    lab.wait_for(f"lab.curve.result()?.order.query.includes('chain') && {finer}")
+    finer = "lab.portrait.portrait().phases.length > lab.curve.shownJob.kept.portrait.phases.length"
+    lab.wait_for(f"lab.curve.result()?.request.query.includes('chain') && {finer}")
     x, y = lab.plotted("phase-plane", "cycle")
     assert abs(np.hypot(x, y) - 1).max() < 1e-6
     assert len(x) == page.evaluate("lab.portrait.portrait().phases.length")

@@ -7,21 +7,21 @@ import pytest
 from playwright.sync_api import expect
 
 WINFREE = "model=winfree&direction=x&amplitude=0.54&view.isochrons=0"
-# The curves that the page has in hand: from a ticket's first request to its last answer.
+# The curves that the page has in hand: from a job's first request to its last status.
 COUNT_FRAMES = """() => {
   const [plain, open] = [window.fetch, new Set()];
   window.asked = { most: 0, texts: [] };
   window.fetch = async (address, options) => {
-    if (!/^frames/.test(address) || options.method !== "PUT") return plain(address, options);
+    if (!/^jobs.preview-.*updates/.test(address)) return plain(address, options);
     if (!open.has(address)) asked.texts.push(JSON.parse(options.body).text);
     asked.most = Math.max(asked.most, open.add(address).size);
     await window.gate;
     const response = await plain(address, options);
-    if (!/queued|running/.test((await response.clone().json()).state)) open.delete(address);
+    if (!/queued|running/.test((await response.clone().json()).status.state)) open.delete(address);
     return response;
   };
 }"""
-# Requests whose address holds a word wait, until new ones may pass, and perhaps the waiting too.
+# Requests whose URL or body holds a word wait, until new ones may pass, or the waiting too.
 HOLD_REQUESTS = """() => {
   const [plain, shut, waiting] = [window.fetch, new Set(), []];
   window.hold = (...words) => words.forEach((word) => shut.add(word));
@@ -30,7 +30,7 @@ HOLD_REQUESTS = """() => {
     for (const [its, go] of waiting) if (all && its === word) go();
   };
   window.fetch = async (address, options) => {
-    const word = [...shut].find((one) => String(address).includes(one));
+    const word = [...shut].find((one) => `${address} ${options?.body}`.includes(one));
     if (word) await new Promise((go) => waiting.push([word, go]));
     return plain(address, options);
   };
@@ -134,9 +134,9 @@ def test_slow_curves_do_not_pile_up_or_pass_for_the_sliders(flat_lab, winfree_pt
     page.evaluate(shut)
     _, last = (move(lab, "amplitude", part) for part in (0.4, 0.08))
     let_go(lab)
-    with page.expect_response(lambda r: "/frames/" in r.url and r.request.method == "PUT") as late:
+    with page.expect_response(lambda r: "/preview-" in r.url and r.request.method == "PUT") as late:
         page.evaluate("openGate()")
-    assert late.value.json()["state"] == "cancelled"
+    assert late.value.json()["status"]["state"] == "cancelled"
     assert page.locator("[data-followed]").count() == 0
     assert f"amplitude={last}&" in page.url
     assert winfree_ptc_error(lab.plotted("ptc", "curve"), float(last)) < 1e-5
@@ -151,17 +151,17 @@ def test_letting_go_in_mid_motion_draws_that_values_curve_without_python(
     page.evaluate(HOLD_REQUESTS)
     kick = 0.54
     for key, unit in (("amplitude", ""), ("angle", "°")):
-        page.evaluate("hold('frames', 'jobs', '_dash')")
+        page.evaluate("hold('preview-', 'outcome.data', 'state.data')")
         _, text = (move(lab, key, part, press) for part, press in ((0.6, True), (0.3, False)))
-        page.evaluate("pass('frames', false)")  # the first value's frame is still under way
+        page.evaluate("pass('preview-', false)")  # the first value's frame is still under way
         page.mouse.up()
         kick = float(text) if key == "amplitude" else kick * np.exp(1j * np.radians(float(text)))
         wait_for_label(lab, f"{key} = {text}{unit}")
         assert ptc_error(lab, winfree_error, kick) < 0.01
-        page.evaluate("pass('frames'); pass('jobs')")
+        page.evaluate("pass('preview-'); pass('outcome.data')")
         lab.wait_for("lab.curve.result()")
         assert winfree_ptc_error(lab.plotted("ptc", "curve"), kick) < 1e-5
-        ticket = page.evaluate("lab.curve.scene.ticket")
-        page.evaluate("pass('_dash')")
+        ticket = page.evaluate("lab.curve.shownJob.id")
+        page.evaluate("pass('state.data')")
         lab.wait_until("done")
-        assert page.evaluate("lab.curve.result().ticket") == ticket  # Python has confirmed it
+        assert page.evaluate("lab.curve.result().id") == ticket  # Python has confirmed it

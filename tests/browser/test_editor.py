@@ -36,7 +36,7 @@ def upload(lab, name, data):
 
 
 def wait_for_curve(lab, part):
-    lab.wait_for(f"lab.curve.result()?.order.query.includes('{part}')")
+    lab.wait_for(f"lab.curve.result()?.request.query.includes('{part}')")
     lab.wait_until("done")
 
 

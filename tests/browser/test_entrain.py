@@ -46,7 +46,7 @@ def test_a_train_is_chosen_on_the_tongues_and_followed_in_every_view(flat_lab):
 
     lab.drag(lab.pixel("tongues", 5.5, 0.3), lab.pixel("tongues", 7, 0.1))
     finer = f"{TONGUES}.data[0].y[0] > 0 && {TONGUES}.data[0].z.length > 45"
-    lab.wait_for(f"{finer} && lab.orders.group('zoom').jobs.every((job) => job.done)")
+    lab.wait_for(f"{finer} && lab.side.group('zoom').jobs.every((job) => job.done)")
     lab.wait_for_python()
     expect(page.locator("#tongues-status")).to_have_attribute("data-state", "done")
     lab.press("Export")

@@ -41,7 +41,7 @@ def test_the_first_two_figures_show_the_segments_along_both_runs(opened, winfree
 
     choose(lab, "figure-2")
     lab.press("Accurate")
-    lab.wait_for("lab.orders.group('method').jobs[0]?.done")
+    lab.wait_for("lab.side.group('method').jobs[0]?.done")
     _, old, nu, new, _, _ = lab.readings("#method-readout").values()
     assert 0 < old < 1
     assert winfree_error(new, *(values[0] for values in lab.plotted("method-plane", "u"))) < 1e-4
@@ -97,13 +97,13 @@ def test_the_sinoatrial_cliff_can_be_walked_and_its_orbits_differ(opened):
 
 def test_weak_to_strong_plays_through_the_change_of_winding(opened):
     opened.choose("Examples", EXAMPLES["weak-to-strong"].title)
-    opened.wait_for("lab.curve.scene.order.query.includes('omega=0')")
-    opened.wait_for("readout.textContent && lab.brief.brief.form.isPlaying")
+    opened.wait_for("lab.curve.shownJob.request.query.includes('omega=0')")
+    opened.wait_for("readout.textContent && lab.state.clientState.form.isPlaying")
     opened.page.evaluate(NOTE_BLANKS)
     for fact, holds in (("type 1", "< 1"), ("type 0", "> 1")):
         opened.wait_for(
             f"lab.curve.result() && summary.textContent.includes('{fact}')"
-            f" && new URLSearchParams(lab.curve.scene.order.query).get('amplitude') {holds}"
+            f" && new URLSearchParams(lab.curve.shownJob.request.query).get('amplitude') {holds}"
         )
     assert opened.page.evaluate("blanks") == []
     opened.press("Play through the amplitudes")

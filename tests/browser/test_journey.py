@@ -86,17 +86,17 @@ def test_a_new_run_supersedes_the_old_one_whose_late_answer_is_ignored(flat_lab,
     lab = flat_lab
     lab.open(f"{long_query}&workers=1", state=None)
     lab.plotted("ptc", "curve")
-    old, held = lab.page.evaluate("lab.curve.scene.route"), []
-    lab.page.route(f"**/{old}/steps*", lambda route: held.append(route))
+    old, held = lab.page.evaluate("lab.curve.shownJob.route"), []
+    lab.page.route(f"**/{old}/updates*", lambda route: held.append(route))
     lab.wait_on_routes(lambda: held)
-    lab.page.evaluate("void (window.old = lab.curve.scene)")
+    lab.page.evaluate("void (window.old = lab.curve.shownJob)")
     lab.type("amplitude", "0.5")
     lab.wait_until("done")
     wait_for(lambda: Browser(lab.url).fetch(old).json()["state"] == "cancelled")
-    with lab.page.expect_response(f"**/{old}/steps*") as late:
+    with lab.page.expect_response(f"**/{old}/updates*") as late:
         held[0].continue_()
     assert any("partial curve" in step.get("facts", ()) for step in late.value.json()["steps"])
-    lab.wait_for("old.final && !old.isReading")
+    lab.wait_for("old.final")
     lab.wait_for_python()
     assert np.nanmax(lab.plotted("ptc", "curve")[0]) == 0.5
     assert "partial curve" not in lab.facts()

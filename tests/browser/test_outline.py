@@ -25,10 +25,10 @@ def test_a_click_has_an_unresolved_stretch_continued_next(flat_lab, long_query):
     lab = flat_lab
     lab.open(f"{long_query}&tol=5e-6&workers=1", state=None)
     lab.plotted("prc", "outline")
-    lab.wait_for("lab.curve.scene.kept.waiting?.length")
+    lab.wait_for("lab.curve.shownJob.kept.waiting?.length")
     middle = sum(lab.evaluate("prc", "plot._fullLayout.yaxis.range")) / 2
     lab.page.mouse.click(*lab.pixel("prc", 8000, middle))
-    reached = "lab.curve.scene.figures.prc.data.find(({ uid }) => uid === 'curve').x"
+    reached = "lab.curve.shownJob.figures.prc.data.find(({ uid }) => uid === 'curve').x"
     lab.wait_for(f"{reached}.some((x) => x > 7000)")
     assert not lab.page.evaluate(f"{reached}.some((x) => 4000 < x && x < 7000)")
     lab.page.click("#cancel")

@@ -37,7 +37,7 @@ def test_a_reload_picks_the_job_up_and_can_cancel_it(flat_lab, dashboard, long_q
     lab = flat_lab
     lab.open(f"{long_query}&tol=3e-6&workers=1", state=None)
     lab.plotted("ptc", "curve")
-    route = lab.page.evaluate("lab.curve.scene.route")
+    route = lab.page.evaluate("lab.curve.shownJob.route")
     lab.page.reload()
     lab.plotted("ptc", "curve")
     lab.page.click("#cancel")
@@ -74,7 +74,7 @@ def test_isochrons_come_after_a_dropped_connection(flat_lab):
         else:
             route.continue_()
 
-    lab.page.route("**/jobs/*", drop_the_first_order)
+    lab.page.route("**/jobs/*/updates*", drop_the_first_order)
     lab.open(QUERY)
     lab.wait_for_isochrons()
     assert cut

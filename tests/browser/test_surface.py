@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 
 HOLE = "model=winfree&direction=x&amplitude=0.3&set.a=0.25&view.isochrons=0&view.to=1.5"
 MAP = "lab.view.views.get('surface-map').plot.data"
-AT_REST = """!lab.side.stoppable().length && !lab.brief.isWaiting() && !lab.turns.awaited
+AT_REST = """!lab.side.stoppable().length && !lab.state.isWaiting() && !lab.state.awaited
   && !document.querySelector("[data-dash-is-loading]")"""
 
 
@@ -56,7 +56,9 @@ def test_the_surface_is_exact_and_selects_and_previews(lab, winfree_error, winfr
     in_space = lab.mark("surface-space")
     slider = lab.control("slider", "amplitude").bounding_box()
     page.mouse.move(slider["x"] + slider["width"] / 3, slider["y"] + slider["height"] / 2)
-    page.route("**/frames/*", lambda _: None)  # as with a slow model, no real curve comes
+    page.route(
+        "**/jobs/preview-*/updates*", lambda _: None
+    )  # as with a slow model, no real curve comes
     page.mouse.down()
     expect(page.locator("#ptc [data-mark=preview]")).to_be_visible()
     previewed = float(page.get_attribute("#ptc", "data-preview").split()[-1])
@@ -67,9 +69,9 @@ def test_the_surface_is_exact_and_selects_and_previews(lab, winfree_error, winfr
     lab.wait_for_python()
     lab.wait_until("done")
     expect(page.locator("#ptc [data-mark=preview]")).to_have_count(0)
-    attempt = page.evaluate("lab.brief.brief.curve.attempt")
+    attempt = page.evaluate("lab.state.clientState.curve.attempt")
     page.mouse.click(*in_space)
-    lab.wait_for(f"lab.curve.result()?.order.attempt > {attempt}")
+    lab.wait_for(f"lab.curve.result()?.request.attempt > {attempt}")
     lab.wait_until("done")
     assert lab.mark("surface-space") == pytest.approx(in_space, abs=6)
 
@@ -85,7 +87,7 @@ def test_a_mark_on_the_slider_goes_to_its_critical_amplitude(flat_lab):
     lab, page = flat_lab, flat_lab.page
     lab.open(HOLE)
     lab.press("Find critical amplitudes", within="#form")
-    lab.wait_for("lab.orders.group('critical').jobs[0].done")
+    lab.wait_for("lab.side.group('critical').jobs[0].done")
     expect(page.locator("#marks .phaseless")).to_have_count(2)
     mark = page.locator("#marks .phaseless").first.bounding_box()
     slider = lab.control("slider", "amplitude").bounding_box()
@@ -108,7 +110,9 @@ def test_a_cancelled_surface_shows_what_is_missing(flat_lab):
         if route not in parts[1:]:
             route.continue_()
 
-    lab.page.route("**/jobs/*", hold_all_parts_but_the_first)  # so that it cannot end too soon
+    lab.page.route(
+        "**/jobs/*/updates*", hold_all_parts_but_the_first
+    )  # so that it cannot end too soon
     lab.press("Surface")
     lab.wait_for("lab.surface.grid")
     lab.press("Cancel")

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from layouts.examples import EXAMPLES, IN_ORDER
-from layouts.steps import STEPS
+from layouts.tour import STEPS
 
 pytestmark = pytest.mark.slow
 

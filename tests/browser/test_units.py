@@ -20,7 +20,7 @@ def test_units_relabel_the_views_and_the_export_without_another_solve(flat_lab, 
     lab, page = flat_lab, flat_lab.page
     lab.open("model=izhikevich&view.point=0.8")
     expect(page.locator("#summary li", has_text="period")).to_have_text("period 44.812414 ms")
-    turns, ticket = lab.readings(), page.evaluate("lab.curve.result().ticket")
+    turns, ticket = lab.readings(), page.evaluate("lab.curve.result().id")
 
     page.locator("#units").click()
     lab.press("Circadian hours")
@@ -46,7 +46,7 @@ def test_units_relabel_the_views_and_the_export_without_another_solve(flat_lab, 
     expect(page.locator("#prc .xtick")).to_have_text(["28", "30", "32", "34"])
     places, times = ticks(lab, "prc", "xaxis")
     assert times == pytest.approx(44.812414 * places)
-    assert page.evaluate("lab.curve.result().ticket") == ticket
+    assert page.evaluate("lab.curve.result().id") == ticket
     expect(page).to_have_url(re.compile("view.unit=time&view.sign=delay"))
 
     lab.press("Linear")

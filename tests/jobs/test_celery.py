@@ -157,7 +157,7 @@ def test_what_is_planted_in_redis_runs_nothing_and_stops_nobody(redis, tmp_path,
 
 
 def test_points_are_live_and_cancel_keeps_them(browser, web, long_query):
-    order = browser.order(long_query).wait_for_points()
+    order = browser.submit(long_query).wait_for_points()
     assert order.status["state"] == "running"
     order.cancel()
     assert_ends(order, "cancelled")
@@ -176,10 +176,10 @@ def test_a_users_model_is_read_by_a_worker_and_outlives_the_server(
         return server, visitor
 
     server, visitor = visit()
-    faulty = visitor.order("", draft={"name": "mine", "text": own_model.replace("-y\n", "-q\n")})
+    faulty = visitor.submit("", draft={"name": "mine", "text": own_model.replace("-y\n", "-q\n")})
     assert_ends(faulty, "failed", "Line 1")
     assert any("problems" in step.get("data", ()) for step in faulty.steps)
-    reading = visitor.order("", draft={"name": "mine", "text": own_model}).finish()
+    reading = visitor.submit("", draft={"name": "mine", "text": own_model}).finish()
     key = visitor.fetch(f"{reading.route}/model", "POST").json()["key"]
     server.stop()
 
@@ -188,7 +188,7 @@ def test_a_users_model_is_read_by_a_worker_and_outlives_the_server(
     assert visitor.fetch(f"models/{key}.ode").text == own_model
     assert visitor.fetch("models/decoded", "POST", data=bytes(3_000_000)).status_code == 413
     (branch,) = (
-        visitor.order(f"model={key}&direction=x&amplitude=0.5").finish().result()["branches"]
+        visitor.submit(f"model={key}&direction=x&amplitude=0.5").finish().result()["branches"]
     )
     old, new = (np.exp(2j * np.pi * np.array(branch[name])) for name in ("theta_old", "theta_new"))
     assert new == pytest.approx((old + 0.5) / abs(old + 0.5), abs=2e-5)
@@ -196,15 +196,15 @@ def test_a_users_model_is_read_by_a_worker_and_outlives_the_server(
 
 
 def test_an_orbit_is_computed_from_its_curve_and_logged(browser, node):
-    curve = browser.order(QUICK + "0.6").finish()
-    orbit = browser.order(QUICK + "0.6", curve=curve.route.removeprefix("jobs/"), point=7)
+    curve = browser.submit(QUICK + "0.6").finish()
+    orbit = browser.submit(QUICK + "0.6", curve=curve.route.removeprefix("jobs/"), point=7)
     assert_ends(orbit, "done")
     assert any("orbit" in step.get("data", ()) for step in orbit.steps)
     wait_for(lambda: "orbit of 'winfree'" in Path(node.log.name).read_text(), 5)
 
 
 def test_a_failure_names_its_cause(browser):
-    assert_ends(browser.order(QUICK + "0.5&direction=q"), "failed", "no variable 'q'")
+    assert_ends(browser.submit(QUICK + "0.5&direction=q"), "failed", "no variable 'q'")
 
 
 def test_workers_of_another_version_get_no_jobs(browser, redis, monkeypatch):
@@ -215,35 +215,35 @@ def test_workers_of_another_version_get_no_jobs(browser, redis, monkeypatch):
 
 
 def test_a_killed_process_fails_its_job_and_is_replaced(browser, node, long_query, workers_of):
-    order = browser.order(long_query).wait_for_points()
+    order = browser.submit(long_query).wait_for_points()
     workers_of(node.process.pid)[0].kill()
     assert_ends(order, "failed", "worker process died")
-    assert_ends(browser.order(QUICK + "0.1"), "done")
+    assert_ends(browser.submit(QUICK + "0.1"), "done")
 
 
 def test_redis_going_away_is_said_and_survived(browser, redis, long_query):
-    assert_ends(browser.order(QUICK + "0.2"), "done")
-    order = browser.order(long_query).wait_for_points()
+    assert_ends(browser.submit(QUICK + "0.2"), "done")
+    order = browser.submit(long_query).wait_for_points()
     redis.stop()
     assert_ends(order, "failed", "cannot reach Redis")
-    assert_ends(browser.order(QUICK + "0.3"), "failed", "cannot reach Redis")
-    assert_ends(browser.order(QUICK + "0.2"), "done", "at once")
+    assert_ends(browser.submit(QUICK + "0.3"), "failed", "cannot reach Redis")
+    assert_ends(browser.submit(QUICK + "0.2"), "done", "at once")
     wait_for(lambda: browser.fetch("health").status_code == 503, 30)
     redis.start()
     browser.wait_for_workers(1)
-    assert_ends(browser.order(QUICK + "0.3"), "done")
+    assert_ends(browser.submit(QUICK + "0.3"), "done")
 
 
 def test_a_stopped_node_ends_its_job_and_then_no_worker_is_running(browser, node, long_query):
-    order = browser.order(long_query).wait_for_points()
+    order = browser.submit(long_query).wait_for_points()
     node.stop()
     assert_ends(order, "failed", "before this job ended")
     wait_for(lambda: browser.health()["status"] == "unavailable", 30)
-    assert_ends(browser.order(QUICK + "0.4"), "failed", "No worker is running")
+    assert_ends(browser.submit(QUICK + "0.4"), "failed", "No worker is running")
 
 
 def test_a_killed_node_fails_its_job(browser, node, long_query):
-    order = browser.order(long_query).wait_for_points()
+    order = browser.submit(long_query).wait_for_points()
     node.process.kill()
     wait_for(order.poll, 3 * broker.LEASE_SECONDS)
     assert_ends(order, "failed", "worker was lost")

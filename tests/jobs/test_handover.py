@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from long_curves import SWEEP
 
-from callbacks.steps import drawing_steps
+from callbacks.http.steps import drawing_steps
 from reset_core.jobs import blocks, previews
 from reset_core.jobs.events import Block, CurveStart, Findings, Points, Result, Sketch, Stage
 from reset_core.jobs.handover import drawable, handed_over

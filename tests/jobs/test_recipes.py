@@ -7,7 +7,7 @@ from urllib.parse import quote
 import pytest
 from pydantic import TypeAdapter
 
-from callbacks.files import code_for
+from callbacks.http.downloads import code_for
 from reset_core import cli, terminal
 from reset_core.jobs import requests
 from reset_core.jobs.asking import Command, Option

@@ -23,10 +23,10 @@ def test_results_outlive_the_server_and_interrupted_jobs_say_so(
 ):
     first = start_dashboard(tmp_path, PHASE_RESET_WORKERS="1")
     browser = Browser(first.url)
-    finished = browser.order(QUERY).finish()
+    finished = browser.submit(QUERY).finish()
     assert browser.fetch("health").status_code == 200
     result = finished.result()
-    interrupted = [browser.order(long_query).wait_for_points(), browser.order(QUERY + "1")]
+    interrupted = [browser.submit(long_query).wait_for_points(), browser.submit(QUERY + "1")]
     workers = first.workers()
 
     getattr(first.process, ending)()
@@ -35,7 +35,7 @@ def test_results_outlive_the_server_and_interrupted_jobs_say_so(
 
     second = start_dashboard(tmp_path, port=first.port, PHASE_RESET_WORKERS="1")
     assert finished.result() == result
-    assert "at once" in browser.order(QUERY).finish().status["message"]
+    assert "at once" in browser.submit(QUERY).finish().status["message"]
     for order in interrupted:
         status = browser.fetch(f"{order.route}/steps").json()["status"]
         assert status["state"] == "failed" and "restarted" in status["message"]

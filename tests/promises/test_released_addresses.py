@@ -6,8 +6,8 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from callbacks.actions import ACTIONS
-from callbacks.turn import Turn, first_page
+from callbacks.page.actions import ACTIONS
+from callbacks.update import PageUpdate, first_page
 from reset_core.errors import ResetError
 from reset_core.jobs.events import Control, Status
 from reset_core.jobs.kinds import run_job
@@ -32,11 +32,11 @@ def pairs(query):
 
 
 def opened(link):
-    turn = Turn(first_page(None), InlineQueue(), None, None)
-    ACTIONS["open"](turn, link)
-    while (page := turn.page).ordered != page.request:  # a saved model is read, and measured
-        ACTIONS["curve"](turn, {"ticket": page.ordered, "attempt": page.attempt})
-    return turn
+    update = PageUpdate(first_page(None), InlineQueue(), None, None)
+    ACTIONS["open"](update, link)
+    while (page := update.page).job_query != page.request:  # a saved model is read, and measured
+        ACTIONS["curve"](update, {"job_id": page.job_query, "attempt": page.attempt})
+    return update
 
 
 @pytest.mark.parametrize("row", LINKS, ids=[row["link"][:80] for row in LINKS])
@@ -46,7 +46,7 @@ def test_a_link_orders_and_shows_what_it_did(row, monkeypatch):
         with pytest.raises(ResetError, match="no saved model"):
             opened(row["link"])
         return
-    turn = opened(row["link"])
-    assert pairs(turn.page.ordered) == pairs(row["ordered"])
-    pointer = [(f"view.{name}", value) for name, value in turn.pointer.items() if value]
-    assert sorted(pairs(turn.page.address()) + pointer) == pairs(row["address"])
+    update = opened(row["link"])
+    assert pairs(update.page.job_query) == pairs(row["ordered"])
+    pointer = [(f"view.{name}", value) for name, value in update.pointer.items() if value]
+    assert sorted(pairs(update.page.url_query()) + pointer) == pairs(row["address"])

@@ -82,7 +82,7 @@ def test_the_wsgi_entry_behind_a_proxy_computes_on_the_worker_command(tool, tmp_
         browser.wait_for_workers(1)
         assert browser.fetch("").status_code == 401
         browser.auth = ("anyone", "word")
-        assert browser.order(QUERY).finish().result()["winding"] == 1
+        assert browser.submit(QUERY).finish().result()["winding"] == 1
 
 
 def test_a_container_answers_to_any_name_with_its_published_port(monkeypatch, tmp_path):

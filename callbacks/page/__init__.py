@@ -1,0 +1,1 @@
+"""The callbacks that belong to no one tab."""

@@ -1,0 +1,44 @@
+"""The figures and the files of an opened result that no tab can show."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from dash import Dash
+
+from callbacks.tabs.base import (
+    Downloads,
+    ExportRow,
+    JobStatus,
+    Tab,
+    show_figures,
+)
+from layouts.tabs.file import LAYOUT
+from reset_core.plots.contents import result_figures, view_title
+from reset_core.plots.panels import Sheet
+from reset_core.serving.queue import JobQueue
+
+
+def file_figures(queue: JobQueue, job: JobStatus) -> list[Sheet]:
+    if (result := queue.result(job["job_id"])) is None:
+        return []
+    figures = result_figures(result.value, result.portrait)
+    for layout in (figure["layout"] for figure in figures.values()):
+        layout["meta"] = {"period": getattr(result.value, "period", None), **layout.get("meta", {})}
+    return [Sheet(view_title(view), figure) for view, figure in figures.items()]
+
+
+def _exports(downloads: Downloads) -> list[ExportRow]:
+    page = downloads.page
+    if not (page.tab == "file" and page.opened):
+        return []
+    route = f"jobs/{page.opened.job_id}/result"
+    files = {suffix: f"{route}.{suffix}" for suffix in ("csv", "json", "html")}
+    return [ExportRow("From the file", "opened", files)]
+
+
+def register(app: Dash, queue: JobQueue) -> None:
+    show_figures(app, "file", "file", partial(file_figures, queue))
+
+
+TAB = Tab(LAYOUT, exports=_exports, register=register)

@@ -1,0 +1,1 @@
+"""The form on the left, and the dialogs about its model."""
