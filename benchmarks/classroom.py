@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import reset_core as rc
-from benchmarks.instance import Browser, Job, instance
+from benchmarks.instance import Browser, SubmittedJob, instance
 from reset_core.phase.cycle.finding import Cycle
 from reset_core.serving.settings import read_settings
 
@@ -24,7 +24,7 @@ CHECK_TOLERANCE = 1e-5
 
 class Visit(NamedTuple):
     amplitude: float
-    job: Job
+    job: SubmittedJob
     seconds: float
 
 
@@ -47,7 +47,7 @@ def measure() -> dict[str, float]:
 
 
 def _lesson(
-    teacher: Browser, long_job: Job, amplitudes: list[float]
+    teacher: Browser, long_job: SubmittedJob, amplitudes: list[float]
 ) -> tuple[list[Visit], list[float]]:
     """Meanwhile, the teacher watches the long job and keeps fetching the page."""
     together = threading.Barrier(len(amplitudes))

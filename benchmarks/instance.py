@@ -73,8 +73,8 @@ class Browser(requests.Session):
     def wait_for_workers(self, count: int) -> None:
         wait_for(lambda: self.health()["workers"] == count)
 
-    def submit(self, query: str, **fields: Any) -> Job:
-        return Job(self, {"ticket": secrets.token_hex(16), "query": query, **fields})
+    def submit(self, query: str, **fields: Any) -> SubmittedJob:
+        return SubmittedJob(self, {"ticket": secrets.token_hex(16), "query": query, **fields})
 
     def preview(self, query: str, key: str, text: str, **fields: Any) -> Json:
         """The last status of the job for one value of a dragged slider, with any `lines`."""
@@ -91,7 +91,7 @@ class Browser(requests.Session):
         return dict(wait_for(ended))
 
 
-class Job:
+class SubmittedJob:
     """Launched by Dash's background callback, and polled for its status and its steps."""
 
     def __init__(self, browser: Browser, job_request: Json) -> None:
@@ -119,11 +119,11 @@ class Job:
         """The last status, as the background callback's own output."""
         return dict(wait_for(lambda: self._call(self._handles).get("response"))["outcome"]["data"])
 
-    def finish(self) -> Job:
+    def finish(self) -> SubmittedJob:
         wait_for(self.poll)
         return self
 
-    def wait_for_points(self) -> Job:
+    def wait_for_points(self) -> SubmittedJob:
         wait_for(lambda: self.poll() or any(step["do"] == "extend" for step in self.steps))
         return self
 

@@ -63,7 +63,8 @@ export function showReadings(name, readings) {
   element(name).replaceChildren(...spans);
 }
 
-/** A slider that is moved with every frame. @param {string} name @param {(at: number) => void} move */
+/** A slider that is moved with every frame.
+ * @param {string} name @param {(at: number) => void} move */
 export function addScrubber(name, move) {
   const [id, [holder]] = [setup.ids[name], all(`[data-slider="${setup.ids[name]}"]`)];
   const slider = make("input", { id, type: "range", ariaLabel: holder.dataset.label, step: "any" });

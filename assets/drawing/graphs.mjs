@@ -56,7 +56,8 @@ export class GraphView extends View {
 /** @param {string} id */
 export const graphView = (id) => /** @type {GraphView} */ (views.get(id));
 
-/** Dash calls this with a view's figure, or when the appearance changes. @param {GraphView["given"]} given */
+/** Dash calls this with a view's figure, or when the appearance changes.
+ * @param {GraphView["given"]} given */
 export function styleFigure(given) {
   const view = graphView(dash_clientside.callback_context.outputs_list.id.graph);
   if (given !== view.given) [view.given, view.model] = [given, clientState?.form.model];

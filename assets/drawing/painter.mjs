@@ -55,7 +55,8 @@ export class PaintedView extends View {
     if (this.plot.layout?.scene) this.restUntil = performance.now() + SPACE_REST_MILLISECONDS;
   }
 
-  /** In place of the user's, which Plotly must then forget too. @param {PaintedView["zoom"]} zoom */
+  /** In place of the user's, which Plotly must then forget too.
+   * @param {PaintedView["zoom"]} zoom */
   setZoom(zoom) {
     if (!zoom && !this.zoom) return;
     this.zoom = zoom;

@@ -21,7 +21,8 @@ export const isUsual = ({ unit, zero, flipped }) => unit === "turns" && !zero &&
 /** @param {Units} units @param {number} period @returns {Scale} */
 export const scaleOf = (units, period) => ({ ...units, turn: units.turn ?? period });
 
-/** What a number of turns is called. @param {Scale} scale @param {Kind} kind @param {number} turns */
+/** What a number of turns is called.
+ * @param {Scale} scale @param {Kind} kind @param {number} turns */
 export function converted({ turn, zero, flipped }, kind, turns) {
   if (kind === "shift") return turns * (flipped ? -turn : turn);
   const value = zero + turns * turn;
@@ -36,7 +37,8 @@ export function spelt(scale, kind, turns, digits = 5) {
   return sign + Math.abs(value).toFixed(decimals);
 }
 
-/** A round step in the unit, for an axis that spans so much of it. @param {Scale} scale @param {number} span */
+/** A round step in the unit, for an axis that spans so much of it.
+ * @param {Scale} scale @param {number} span */
 function tickStep({ unit, turn }, span) {
   const least = (span / MOST_STEPS) * (1 - SLACK);
   const parts = unit === "ct" ? HOURS : unit === "radians" ? [turn / 8, turn / 4, turn / 2] : [];
@@ -112,7 +114,8 @@ function extent(traces, key) {
   return [low, high];
 }
 
-/** The layout's key of the axis that a trace has for "x", "y" or "z". @param {any} trace @param {string} letter */
+/** The layout's key of the axis that a trace has for "x", "y" or "z".
+ * @param {any} trace @param {string} letter */
 export const axisKey = (trace, letter) => `${letter}axis${trace[`${letter}axis`]?.slice(1) ?? ""}`;
 
 /** Changes the figure, which must be a copy. Delays are upwards if they are positive.

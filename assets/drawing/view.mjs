@@ -109,7 +109,8 @@ export class View {
   }
 }
 
-/** A key that is replaced has the whole page laid out again. @param {HTMLElement} key @param {HTMLElement[]} entries */
+/** A key that is replaced has the whole page laid out again.
+ * @param {HTMLElement} key @param {HTMLElement[]} entries */
 function showKey(key, entries) {
   const isSame = (/** @type {HTMLElement} */ entry, /** @type {number} */ i) =>
     entry.isEqualNode(key.children[i]);

@@ -150,7 +150,8 @@ async function open(origin) {
   }
 }
 
-/** A file that can be read runs at once; any other stays here with its fault marked. @param {File} file */
+/** A file that can be read runs at once; any other stays here with its fault marked.
+ * @param {File} file */
 export async function upload(file) {
   if (!dialog().open) await open("");
   forgetCheck();

@@ -140,7 +140,8 @@ export class Job {
           : this.#submit(how, onHeaders);
         status = await Promise.race([asked, silent]);
       } catch (error) {
-        if (!(how.retries && error instanceof TransientError)) throw error;
+        // One failed poll may be a proxy's doing, so only a second failure in a row is final.
+        if (!(how.retries && (isSubmitted || error instanceof TransientError))) throw error;
       } finally {
         clearTimeout(timer);
       }

@@ -60,7 +60,7 @@ function showStatus() {
   element("CANCEL").disabled = !isRunning() && !stoppable().length;
 }
 
-/** @param {Record<string, any>} request @param {Promise<unknown>} [after] it is submitted only then */
+/** @param {Record<string, any>} request @param {Promise<unknown>} [after] delays it */
 function supersede(request, after) {
   const replaces = job?.id;
   const mine = (job = new CurveJob(request));

@@ -1,5 +1,5 @@
-// Fetches what a thinned result leaves out, from callbacks/http/detail.py: one request at a time, and
-// only the latest for each purpose.
+// Fetches what a thinned result leaves out, from callbacks/http/detail.py: one request at a time,
+// and only the latest for each purpose.
 import { Signal, pause } from "../basics/signal.mjs";
 import { TransientError, ask } from "./client.mjs";
 
@@ -20,7 +20,8 @@ export const detailChanged = new Signal();
 /** @param {Job | null} job @param {string} purpose */
 const find = (job, purpose) => wanted.find((one) => one.job === job && one.purpose === purpose);
 
-/** The latest to arrive, which may answer an earlier request. @param {Job | null} job @param {string} purpose */
+/** The latest to arrive, which may answer an earlier request.
+ * @param {Job | null} job @param {string} purpose */
 export const detailOf = (job, purpose) => find(job, purpose)?.detail;
 
 /** @param {Job | null} job @returns {Detail[]} */

@@ -43,7 +43,8 @@ let lastMilliseconds = 0; // on a busy server, polls that come too early would o
 /** @type {() => object | null} */
 let describeViews = () => null;
 
-/** The views say which lines they need, or null if all are hidden. @param {typeof describeViews} describe */
+/** The views say which lines they need, or null if all are hidden.
+ * @param {typeof describeViews} describe */
 export const takeViews = (describe) => void (describeViews = describe);
 
 /** @param {Frame} one */

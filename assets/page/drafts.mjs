@@ -93,7 +93,8 @@ function likelyRequest(key, text) {
   return { query: sorted(String(fields), "direction", direction), cycle };
 }
 
-/** Python hears of it once a quick curve is drawn, which Dash's work would hold up. @param {Event} event */
+/** Python hears of it once a quick curve is drawn, which Dash's work would hold up.
+ * @param {Event} event */
 function letGo({ target }) {
   const found = sliderOf(target);
   const framed = releaseSlider(Boolean(found?.isMoved));

@@ -1,4 +1,5 @@
-// A recorded waveform's file, chosen or dropped on its controls. callbacks/http/uploads.py reads it.
+// A recorded waveform's file, chosen or dropped on its controls.
+// callbacks/http/uploads.py reads it.
 import { element, make, onClicks } from "../basics/dom.mjs";
 import { clientState, requestAction } from "./state.mjs";
 

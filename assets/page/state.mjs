@@ -143,7 +143,8 @@ export function noteCall(call) {
   if (isPageUpdate(call)) awaited = question(call);
 }
 
-/** And this with each response, before it sets the props. @param {Call} call @param {Record<string, unknown>} props */
+/** And this with each response, before it sets the props.
+ * @param {Call} call @param {Record<string, unknown>} props */
 export function dropIfOvertaken(call, props) {
   if (!isPageUpdate(call)) return;
   if (question(call) === awaited) awaited = null;

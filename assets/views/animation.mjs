@@ -32,7 +32,8 @@ function reset() {
   return point && orbit?.point === point.number ? { point, orbit } : null;
 }
 
-/** The two oscillators. The orbit is computed until it is back on the cycle. @param {number} time */
+/** The two oscillators. The orbit is computed until it is back on the cycle.
+ * @param {number} time */
 function runners(time) {
   const found = reset();
   if (!found) return [];

@@ -27,7 +27,8 @@ import { previewedRow, rowLine } from "./surface.mjs";
 import { offerUnresolved } from "./unresolved.mjs";
 import { keepZoom } from "./zooms.mjs";
 
-/** Where point `i` of a track lies in each figure. @type {Record<string, (track: any, i: number) => number[]>} */
+/** Where point `i` of a track lies in each figure.
+ * @type {Record<string, (track: any, i: number) => number[]>} */
 const PLACES = {
   ptc: (track, i) => [track.x[i], wrapped(track.new[i])],
   "ptc/lifted": (track, i) => [track.x[i], track.new[i]],
@@ -52,8 +53,10 @@ function figureName(id) {
 }
 
 /** What a flat view's axes mean, once the curve is whole. @param {string} id */
-const revision = (id) =>
-  `${shownJob.kept.portrait.model} ${clientState.options[id]} ${shownJob.figures[id].layout.uirevision}`;
+function revision(id) {
+  const { kept, figures } = shownJob;
+  return `${kept.portrait.model} ${clientState.options[id]} ${figures[id].layout.uirevision}`;
+}
 
 /** A figure that stands in for the chosen one has other axes. @param {string} id */
 const shownRevision = (id) =>

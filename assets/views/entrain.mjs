@@ -28,7 +28,8 @@ function snapped(value, fineness) {
   return rounded(step * Math.round(value / step), 12);
 }
 
-/** The place of a pixel in a flat view, to about that pixel. @param {string} id @param {number[]} pixel */
+/** The place of a pixel in a flat view, to about that pixel.
+ * @param {string} id @param {number[]} pixel */
 function placeOf(id, pixel) {
   const view = graphView(id);
   const place = ["xaxis", "yaxis"].map((name, i) => {

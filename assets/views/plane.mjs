@@ -130,7 +130,8 @@ function placers() {
   return portrait().abscissa === "theta_old" ? [end, start] : [end];
 }
 
-/** The same for the resets in gaps, which the perturbed cycle includes. @returns {[number, number[]][]} */
+/** The same for the resets in gaps, which the perturbed cycle includes.
+ * @returns {[number, number[]][]} */
 function gapPlaces() {
   const [shown, { abscissae, abscissa }] = [axes(), portrait()];
   const states = abscissa === "theta_old" ? [resetState, cycleState] : [resetState];

@@ -1,4 +1,5 @@
-// Measured points: their file goes to callbacks/tabs/points.py, and their traces come in the client state.
+// Measured points: their file goes to callbacks/tabs/points.py, and their traces come in the
+// client state.
 import { element, make, onClicks } from "../basics/dom.mjs";
 import { nearest } from "../basics/numbers.mjs";
 import { Signal, on } from "../basics/signal.mjs";

@@ -84,7 +84,8 @@ function point(index, inGap) {
 export const selectedPoint = () => point(shownIndex, shownInGap);
 export const heldPoint = () => point(heldIndex, heldInGap);
 
-/** The phase of the highlighted isochron, with its point if it has one. @returns {Extremum | null} */
+/** The phase of the highlighted isochron, with its point if it has one.
+ * @returns {Extremum | null} */
 export function touched() {
   const [extrema, wanted] = [track()?.extrema ?? [], number(pointer.touch)];
   const distance = (/** @type {Extremum} */ { phase }) => Math.abs(wrapped(phase - wanted, -0.5));

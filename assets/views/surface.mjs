@@ -100,7 +100,8 @@ function spaceMarks() {
 /** @param {number} amplitude @param {number} phase */
 const goTo = (amplitude, phase) => requestAction("go", `${amplitude},${phase}`);
 
-/** A click on a critical point goes exactly there. @param {number[]} pixel @param {Projector} project */
+/** A click on a critical point goes exactly there.
+ * @param {number[]} pixel @param {Projector} project */
 function clickMap([across, down], project) {
   const { plot } = graphView("surface-map");
   const [xaxis, yaxis] = ["xaxis", "yaxis"].map((name) => axisOf(plot, name));
@@ -116,7 +117,8 @@ function clickMap([across, down], project) {
   goTo(rounded(step * Math.round(yaxis.value(down) / step), 12), xaxis.value(across));
 }
 
-/** Of the triangles under the pointer, the one in front. @param {number[]} pixel @param {Projector} project */
+/** Of the triangles under the pointer, the one in front.
+ * @param {number[]} pixel @param {Projector} project */
 function clickSpace([across, down], project) {
   /** @type {Record<string, number[]>} */
   const { x, y, z, i, j, k } = graphView("surface-space").plot.data[0];

@@ -50,12 +50,13 @@ def submit(queue: JobQueue, job_id: str, wanted: JobRequest | Request) -> ResetE
 
     Only a preview that finds the queue full raises, with `BusyError`: it can be sent again.
     """
-    name, is_preview, request, refusal = queue_id(job_id), job_id.startswith(PREVIEW), None, None
+    name, is_preview = queue_id(job_id), job_id.startswith(PREVIEW)
     given = {} if isinstance(wanted, BaseModel) else wanted
     if is_preview:  # as a batch, previews leave the queue's room to the curves that people wait for
         owner = Owner(f"{browser_id()} dragging", batch=True)
     else:
         owner = Owner(browser_id(), bool(given.get("batch")))
+    request = refusal = None
     try:
         if isinstance(wanted, BaseModel):
             request = wanted
@@ -63,7 +64,7 @@ def submit(queue: JobQueue, job_id: str, wanted: JobRequest | Request) -> ResetE
             request = preview_request(wanted) if is_preview else validated_request(queue, wanted)
         queue.submit(name, request, owner)
     except ResetError as error:
-        if is_preview and request:
+        if is_preview and request is not None:
             raise BusyError(str(error)) from None
         queue.refuse(name, str(refusal := error))
     if given.get("replaces"):  # only now, so that an equal request keeps its job

@@ -57,7 +57,8 @@ def test_the_earlier_route_for_frames_gives_the_same_lines(dashboard):
     assert frame.keys() == {"state", "message", "large", "lines"}
     assert frame["lines"] == browser.preview(WINFREE, "amplitude", "0.3")["lines"]
 
-    assert browser.fetch(route := f"frames/{secrets.token_hex(16)}", "DELETE").status_code == 204
+    route = f"frames/{secrets.token_hex(16)}"
+    assert browser.fetch(route, "DELETE").status_code == 204
     assert browser.fetch(route, "PUT", json=body).json()["state"] == "cancelled"
 
 
@@ -78,8 +79,9 @@ def test_updates_bring_steps_only_when_asked(dashboard, long_query):
 
 def test_a_refused_job_request_is_a_job_that_has_failed(dashboard):
     browser, route = Browser(dashboard.url), f"jobs/{secrets.token_hex(16)}/updates"
-    status = browser.fetch(route, "PUT", json={"query": "model=nothing"}).json()["status"]
-    assert (status["state"], status["empty"]) == ("failed", True) and "nothing" in status["message"]
+    status = browser.fetch(route, "PUT", json={"query": f"{WINFREE}&tol=much"}).json()["status"]
+    assert (status["state"], status["empty"]) == ("failed", True)
+    assert "tolerance cannot be" in status["message"]
     for body in ([], {}, {"query": WINFREE, "replaces": "short"}):
         assert browser.fetch(route, "PUT", json=body).status_code == 400
 

@@ -248,7 +248,7 @@ queue.close()
 
 def test_no_kind_of_job_breaks_a_route_or_loads_the_compiler_into_the_web_process(tmp_path):
     queries = [f"model=stuart-landau&kind={kind}{KINDS[kind]}" for kind in REQUESTS]
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     command = [sys.executable, "-c", EVERY_KIND, str(tmp_path), *queries]
     lines = subprocess.check_output(command, cwd=root, text=True).splitlines()
     expected = dict.fromkeys(REQUESTS, "done True False") | dict.fromkeys(

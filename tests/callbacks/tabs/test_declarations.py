@@ -15,7 +15,8 @@ from layouts.tabs.base import all_bars, all_grids, all_views
 
 @pytest.fixture(scope="module")
 def component_ids():
-    parts = page(tab_layouts(), side_jobs())._traverse_ids()
+    root = page(tab_layouts(), side_jobs())
+    parts = [root, *root._traverse_ids()]
     return [ids.Id(part.id) if isinstance(part.id, dict) else part.id for part in parts]
 
 
