@@ -1,5 +1,7 @@
 """The page behind a password and a prefix, and through reloads, cuts and restarts."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -44,7 +46,7 @@ def test_a_reload_picks_the_job_up_and_can_cancel_it(flat_lab, dashboard, long_q
     lab.wait_until("cancelled")
     assert "partial curve" in lab.facts()
     before = Browser(dashboard.url).fetch(f"{route}/steps").json()
-    # After a slow reload the first ticket has been dropped, although its job went on.
+    # After a slow reload the first job ID has been dropped, although its job went on.
     assert before["status"]["state"] == "cancelled"
     assert before["final"] or "dropped" in before["status"]["message"]
 
@@ -68,13 +70,55 @@ def test_a_search_that_ran_out_of_work_is_no_verdict_and_can_go_on(flat_lab):
 def test_isochrons_come_after_a_dropped_connection(flat_lab):
     lab, cut = flat_lab, []
 
-    def drop_the_first_order(route):
+    def drop_the_first_request(route):
         if route.request.method == "PUT" and "isochrons" in route.request.post_data and not cut:
             cut.append(route.abort("internetdisconnected"))
         else:
             route.continue_()
 
-    lab.page.route("**/jobs/*/updates*", drop_the_first_order)
+    lab.page.route("**/jobs/*/updates*", drop_the_first_request)
     lab.open(QUERY)
     lab.wait_for_isochrons()
     assert cut
+
+
+def test_the_curve_is_sent_once_and_only_to_the_background_callback(flat_lab):
+    lab, sent = flat_lab, []
+    lab.open(f"{QUERY}&view.isochrons=0")
+
+    def note(route):
+        body = route.request.post_data or ""
+        if "amplitude=0.38" in body and "state.data" not in body and '"point"' not in body:
+            sent.append(route.request.post_data_json)
+        route.continue_()
+
+    lab.page.route(re.compile("/jobs/|/_dash-update-component"), note)
+    lab.type("amplitude", "0.38")
+    lab.wait_until("done")
+    assert [body.get("output") for body in sent] == ["outcome.data"]
+
+
+@pytest.mark.parametrize("trouble", ["cut", "silent", "refused"])
+def test_the_curve_outlasts_a_poll_that_fails(flat_browser, lab_on, dashboard, trouble):
+    polls = []
+
+    def spoil_the_second(route):
+        polls.append(route)
+        if len(polls) == 1:
+            route.fulfill(json={"status": {"state": "running", "message": "At work…"}})
+        elif len(polls) > 2:
+            route.continue_()
+        elif trouble == "cut":
+            route.abort("internetdisconnected")
+        elif trouble == "refused":
+            route.fulfill(status=429)
+
+    with flat_browser.new_context() as context:
+        lab = lab_on(context, dashboard)
+        lab.page.route("**/jobs/*/updates*", spoil_the_second)
+        lab.open(f"{QUERY}&view.isochrons=0", state=None)
+        lab.page.wait_for_function(
+            "document.getElementById('status')?.textContent.includes('does not answer')"
+        )
+        lab.wait_until("done")
+        assert len(lab.plotted("ptc", "curve")[0]) > 50
