@@ -116,3 +116,25 @@ def workers_of():
 def own_model():
     """Winfree's oscillator without shear, whose new phase is the angle of the reset point."""
     return "x'=x*(1-x^2-y^2)-y\ny'=y*(1-x^2-y^2)+x\ninit x=0.5\n"
+
+
+@pytest.fixture(scope="session")
+def extended_project(tmp_path_factory):
+    """A copy of the project in which the manual's recipe for a new analysis has been followed."""
+    folder = tmp_path_factory.mktemp("project")
+    for name in ("reset_core", "callbacks", "layouts", "assets"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "app.py", folder)
+    manual = (ROOT / "docs/architecture.md").read_text("utf-8")
+    for place, code in re.findall(r"^```py\n# (.*?)\n(.*?)^```$", manual, re.M | re.S):
+        if place == "in _FOLDERS":
+            file = folder / "reset_core/analyses/registry.py"
+            code = file.read_text("utf-8").replace("_FOLDERS = (\n", f"_FOLDERS = (\n{code}")
+        elif place.startswith("at the end of "):
+            file = folder / place.removeprefix("at the end of ")
+            code = f"{file.read_text('utf-8')}\n\n{code}"
+        else:
+            file = folder / place
+            file.parent.mkdir(exist_ok=True)
+        file.write_text(code, "utf-8")
+    return folder

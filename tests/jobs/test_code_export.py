@@ -5,9 +5,8 @@ from typing import Annotated, Literal
 from urllib.parse import quote
 
 import pytest
-from pydantic import TypeAdapter
 
-from callbacks.files import code_for
+from callbacks.http.downloads import code_for
 from reset_core import cli
 from reset_core.analyses.field_metadata import Command, Option
 from reset_core.analyses.limit_cycle.request import CycleRequest
@@ -86,7 +85,6 @@ def test_a_new_kind_and_its_fields_need_only_their_description(monkeypatch):
 
     made = []
     monkeypatch.setitem(requests.REQUESTS, "scan", ScanRequest)
-    monkeypatch.setattr(requests, "_validator", lambda: TypeAdapter(ScanRequest))
     monkeypatch.setattr(cli.app, "registered_commands", [*cli.app.registered_commands])
     monkeypatch.setattr(terminal, "answer", lambda kind, out, as_json, **given: made.append(given))
     cli._add_command("scan", ScanRequest.command)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from long_curves import SWEEP
 
-from callbacks.steps import drawing_steps
+from callbacks.http.steps import drawing_steps
 from reset_core.analyses.critical.result import CriticalPointsSoFar
 from reset_core.analyses.curves.collocation.snapshots import (
     Path,

@@ -6,8 +6,8 @@ from urllib.parse import parse_qsl
 import pytest
 from promises.releases import RELEASES
 
-from callbacks.actions import ACTIONS
-from callbacks.turn import Turn, first_page
+from callbacks.page.actions import ACTIONS
+from callbacks.update import PageUpdate, first_page
 from reset_core.analyses.running import Control
 from reset_core.errors import ResetError
 from reset_core.jobs.events import Status
@@ -22,13 +22,13 @@ LINKS = [
 
 
 class InlineQueue:
-    """Its tickets are queries, which it computes on the spot."""
+    """Its job IDs are queries, which it computes on the spot."""
 
-    def status(self, ticket):
+    def status(self, job_id):
         return Status("done", "Done.")
 
-    def result(self, ticket):
-        return list(run_job(request_from_query(ticket), Control(lambda: None, False)))[-1]
+    def result(self, job_id):
+        return list(run_job(request_from_query(job_id), Control(lambda: None, False)))[-1]
 
 
 def pairs(query):
@@ -36,11 +36,11 @@ def pairs(query):
 
 
 def opened(link):
-    turn = Turn(first_page(None), InlineQueue(), None, None)
-    ACTIONS["open"](turn, link)
-    while (page := turn.page).ordered != page.request:  # a saved model is read, and measured
-        ACTIONS["curve"](turn, {"ticket": page.ordered, "attempt": page.attempt})
-    return turn
+    update = PageUpdate(first_page(None), InlineQueue(), None, None)
+    ACTIONS["open"](update, link)
+    while (page := update.page).job_query != page.request:  # a saved model is read, and measured
+        ACTIONS["curve"](update, {"job_id": page.job_query, "attempt": page.attempt})
+    return update
 
 
 @pytest.mark.parametrize(("release", "row"), LINKS)
@@ -50,10 +50,10 @@ def test_a_link_orders_and_shows_what_it_did(release, row, monkeypatch):
         with pytest.raises(ResetError, match="no saved model"):
             opened(row["link"])
         return
-    turn = opened(row["link"])
-    assert pairs(turn.page.ordered) == pairs(row["ordered"])
-    pointer = [(f"view.{name}", value) for name, value in turn.pointer.items() if value]
+    update = opened(row["link"])
+    assert pairs(update.page.job_query) == pairs(row["ordered"])
+    pointer = [(f"view.{name}", value) for name, value in update.pointer.items() if value]
     expected = pairs(row["address"])
     if ("view.tab", "entrain") in expected:  # its tongues add this later, once the curve is drawn
         expected = [pair for pair in expected if pair != ("view.critical", "on")]
-    assert sorted(pairs(turn.page.address()) + pointer) == expected
+    assert sorted(pairs(update.page.url_query()) + pointer) == expected

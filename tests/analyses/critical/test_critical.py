@@ -82,7 +82,7 @@ def test_a_search_gives_the_same_numbers_on_any_number_of_cores_and_stops_in_tim
 def test_a_scan_that_leaves_out_intricate_curves_says_which(monkeypatch):
     cycle = cycle_of("fitzhugh-nagumo")
     full = rc.critical_amplitudes(cycle, "x", 0.5, tangencies=2)
-    monkeypatch.setattr("reset_core.analyses.critical.scanning.INTRICATE", 4)
+    monkeypatch.setattr("reset_core.analyses.critical.search.INTRICATE", 4)
     short = rc.critical_amplitudes(cycle, "x", 0.5, tangencies=2)
     assert "beside a phaseless amplitude, were not scanned" in short.message
     assert [point.amplitude for point in short.critical] == pytest.approx(

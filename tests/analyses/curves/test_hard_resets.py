@@ -216,7 +216,7 @@ def test_a_run_that_fails_keeps_its_points_and_says_why(monkeypatch):
         ({"duration": -1}, "negative"),
         ({"tol": 1e-20}, "tolerance"),
         ({"at": [1.5]}, "from 0 to 1"),
-        ({"method": "guess"}, "no method"),
+        ({"method": "guess"}, "method cannot be"),
     ],
 )
 def test_bad_input_names_its_cause(arguments, words):

@@ -193,7 +193,7 @@ def test_a_cliff_that_leads_to_an_unstable_cycle_ends_once_the_orbit_repeats():
     cycle = rc.find_cycle(rc.parse_model("x'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-4)\ninit x=1"))
     problem = tasks.CurveProblem(cycle, phase_sweep(cycle, "x", 0.72), "shooting", 1e-6, ())
     run = tasks.TaskRun(problem, Task(0.066, 0.0665, "cliff"), frozenset())
-    list(run.steps)
+    list(run)
     (gap,) = run.search.gaps
     assert (gap.reason, gap.end) == ("phaseless point", pytest.approx(gap.start, abs=1e-8))
     assert gap.start == pytest.approx(0.06617446, abs=1e-7)  # as found by waiting it out

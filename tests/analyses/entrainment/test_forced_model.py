@@ -63,7 +63,7 @@ def strobe(field, state, every, duration):
 
 
 def test_the_edges_are_those_of_glass_and_sun(poincare, monkeypatch):
-    monkeypatch.setattr("reset_core.analyses.entrainment.edges.RUNGS", 6)
+    monkeypatch.setattr("reset_core.analyses.entrainment.ranges.RUNGS", 6)
     result = rc.entrain(poincare, "x", 2 * 0.4, 6.1, edges=2 * 1.9)
     assert (result.locked, result.stimuli, result.beats, result.differences) == (True, 1, 1, [])
     assert result.range == pytest.approx(TURN + np.arcsin([-0.4, 0.4]), abs=TURN * 1e-6)
@@ -202,7 +202,7 @@ def test_a_spike_that_passes_the_start_of_a_pulse_is_no_fold(tol):
 
 
 def test_a_fold_beyond_such_a_spike_is_judged_by_the_orbits_on_its_own_side(monkeypatch):
-    monkeypatch.setattr("reset_core.analyses.entrainment.edges.RUNGS", 2)
+    monkeypatch.setattr("reset_core.analyses.entrainment.ranges.RUNGS", 2)
     shape = {"duration": 20, "waveform": "t/2*exp(1-t/2)"}
     edges = rc.entrain(cycle_of("izhikevich"), "gexc", 0.006, 44.5, edges=0.024, **shape).edges
     assert [span.high.loss for span in edges] == ["fold"] * 4

@@ -111,7 +111,9 @@ def test_a_bursters_phase_is_right_although_its_isochron_grazes_the_cycle(cycle_
 
 def test_the_default_solver_and_the_snapshots_load_no_collocation_kernels():
     code = (
-        "import sys, reset_core.results.snapshots; assert 'numba' not in sys.modules;"
-        "import reset_core.phase.curves.runs; assert 'reset_core.numerics.bvp' not in sys.modules"
+        "import sys, reset_core.analyses.curves.collocation.snapshots;"
+        "assert 'numba' not in sys.modules;"
+        "import reset_core.analyses.curves.job;"
+        "assert 'reset_core.numerics.bvp' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
