@@ -52,7 +52,7 @@ STEPS = {
         "oscillator. Its state goes round a loop, the cycle. Its phase is the share of the period "
         "that has passed since the last peak.",
         "Start the clock, and follow the dot in both views.",
-        "One lap is one beat: the phase runs from 0 to 1, and begins again.",
+        "One period is one beat: the phase runs from 0 to 1, and begins again.",
         "watched",
         ("phase-plane", "trace"),
         button="Start the clock",
@@ -61,7 +61,7 @@ STEPS = {
     "kick": TourStep(
         "One kick",
         _PLAIN,
-        "Two copies start together. Just past half a lap, one of them is kicked to the right, off "
+        "Two copies start together. Just past half way, one of them is kicked to the right, off "
         "the cycle, and the other is left alone.",
         "Give the kick, and see whether the two meet again.",
         "The green one returns to the cycle, but stays out of step: its phase has been reset.",

@@ -100,6 +100,7 @@ def test_the_page_gets_little_and_files_get_every_point(server, long, whole):
 
 
 def test_a_large_drawing_is_written_once_for_all_who_open_it(server, long, monkeypatch):
+    server.finish(LONG + "400")  # other tests may have pushed it out of the cache
     monkeypatch.setattr(jobs, "drawing_steps", None)
     assert server.finish(LONG + "400")[1]["track"] == long[1]["track"]
 
