@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from callbacks.update import PageUpdate
-from layouts.state import (
-    WaveformDraft,
-)
+from layouts.state import WaveformDraft
 from reset_core.errors import InputError
 from reset_core.forms.aiming import chosen, in_variable, redirected
 from reset_core.forms.angles import direction_at

@@ -7,11 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.introduction import waiting_card
-from layouts.parts import (
-    Props,
-    attributes,
-    icon_button,
-)
+from layouts.parts import Props, attributes, icon_button
 from layouts.presentation import shown_grid
 from layouts.state import CHOICES, Page
 from layouts.tabs.base import Grid, TabLayouts, View, all_bars, all_views

@@ -19,19 +19,10 @@ from callbacks.page.reopening import take_file
 from callbacks.tabs import points
 from callbacks.tabs.base import Action
 from callbacks.tabs.entrain import choose_for_train
-from callbacks.tabs.registry import (
-    TABS,
-    job_subject,
-    option_choices,
-    tab_layouts,
-)
+from callbacks.tabs.registry import TABS, job_subject, option_choices, tab_layouts
 from callbacks.update import PageUpdate
 from layouts.presentation import PLACES, presented_views
-from layouts.state import (
-    CHOICES,
-    TOUR_OFFER,
-    Page,
-)
+from layouts.state import CHOICES, TOUR_OFFER, Page
 from layouts.units import phase_units, zero_of
 from reset_core.errors import quoted
 from reset_core.forms.form import FIRST_MODEL

@@ -16,9 +16,7 @@ from pydantic import TypeAdapter
 
 from callbacks.page.actions import ACTIONS, edit, finish
 from callbacks.page.client_state import client_state
-from callbacks.tabs.registry import (
-    tab_layouts,
-)
+from callbacks.tabs.registry import tab_layouts
 from callbacks.tabs.surface import refine
 from callbacks.update import PageUpdate, first_page
 from layouts import ids

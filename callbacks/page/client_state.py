@@ -5,12 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from callbacks.tabs.registry import (
-    TABS,
-    side_job_requests,
-    side_jobs,
-    tab_layouts,
-)
+from callbacks.tabs.registry import TABS, side_job_requests, side_jobs, tab_layouts
 from callbacks.update import PageUpdate
 from layouts.export import captions
 from layouts.form.fields import used_folds

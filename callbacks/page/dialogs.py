@@ -13,10 +13,7 @@ from callbacks.http.models import MODEL_VALUES
 from callbacks.page.callback import STORED_PAGE
 from callbacks.page.saved_views import page_view, view_with_amplitude
 from callbacks.tabs.base import Downloads
-from callbacks.tabs.registry import (
-    TABS,
-    tab_layouts,
-)
+from callbacks.tabs.registry import TABS, tab_layouts
 from layouts import ids
 from layouts.export import captions, file_row, link
 from layouts.form.equations import equations_view

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from callbacks.tabs.registry import (
-    option_choices,
-)
+from callbacks.tabs.registry import option_choices
 from callbacks.update import PageUpdate
 from layouts.examples import EXAMPLES, IN_ORDER
 from layouts.state import POINTER_OPTIONS, TOUR_OFFER, USUAL_OPTIONS, Pin, Started

@@ -8,10 +8,7 @@ from callbacks.http.submit import checked_job_id
 from callbacks.http.uploads import LONGEST_NAME
 from callbacks.page.opening import open_url
 from callbacks.page.saved_views import restored_view
-from callbacks.tabs.registry import (
-    job_subject,
-    reopening_of,
-)
+from callbacks.tabs.registry import job_subject, reopening_of
 from callbacks.update import PageUpdate
 from layouts.state import LoadedResult, OpenedFile, Page, Pin
 from reset_core.analyses.reports import result_sentences

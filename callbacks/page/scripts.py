@@ -7,9 +7,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State
 
-from callbacks.tabs.registry import (
-    tab_layouts,
-)
+from callbacks.tabs.registry import tab_layouts
 from layouts import ids
 from layouts.export import IMAGE_CHOICES, image_choice
 from layouts.tabs.base import all_views

@@ -4,12 +4,7 @@ from __future__ import annotations
 
 from dash import Dash
 
-from callbacks.tabs.base import (
-    JobFigure,
-    Reopening,
-    Tab,
-    list_sentences,
-)
+from callbacks.tabs.base import JobFigure, Reopening, Tab, list_sentences
 from layouts import ids
 from layouts.tabs.coupling import LAYOUT
 from reset_core.analyses.coupling.report import coupling_figure, locking_sentences, terms_sentence

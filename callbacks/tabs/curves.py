@@ -23,15 +23,10 @@ from callbacks.tabs.base import (
 )
 from callbacks.update import PageUpdate
 from layouts import ids
-from layouts.state import (
-    Pin,
-    Started,
-)
+from layouts.state import Pin, Started
 from layouts.tabs.curves import LAYOUT, pin_entry
 from reset_core.analyses.curves.result import Curve
-from reset_core.forms.form import (
-    read_form,
-)
+from reset_core.forms.form import read_form
 from reset_core.forms.shapes import described
 from reset_core.forms.text import read_query
 from reset_core.plotting.colours import PINS

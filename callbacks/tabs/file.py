@@ -6,13 +6,7 @@ from functools import partial
 
 from dash import Dash
 
-from callbacks.tabs.base import (
-    Downloads,
-    ExportRow,
-    JobStatus,
-    Tab,
-    show_figures,
-)
+from callbacks.tabs.base import Downloads, ExportRow, JobStatus, Tab, show_figures
 from callbacks.tabs.plain import named_figures
 from layouts.tabs.file import LAYOUT
 from reset_core.plotting.panels import NamedFigure

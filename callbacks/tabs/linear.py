@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from callbacks.tabs.base import (
-    JobFigure,
-    Reopening,
-    Tab,
-)
+from callbacks.tabs.base import JobFigure, Reopening, Tab
 from layouts.state import Page
 from layouts.tabs.linear import LAYOUT
 from reset_core.analyses.iprc.report import iprc_figures

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from callbacks.tabs.base import (
-    SideJob,
-    SideJobRequest,
-    Tab,
-)
+from callbacks.tabs.base import SideJob, SideJobRequest, Tab
 from callbacks.update import PageUpdate
 from layouts.tabs.method import LAYOUT
 from reset_core.analyses.requests import ResetRequest

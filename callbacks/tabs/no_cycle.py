@@ -8,19 +8,10 @@ from typing import Any
 from dash import Dash, Input, Output, State, no_update
 
 from callbacks.form import edit_form
-from callbacks.tabs.base import (
-    JobStatus,
-    SideJob,
-    SideJobRequest,
-    Tab,
-    is_active,
-    show_figures,
-)
+from callbacks.tabs.base import JobStatus, SideJob, SideJobRequest, Tab, is_active, show_figures
 from callbacks.update import PageUpdate
 from layouts import ids
-from layouts.state import (
-    Started,
-)
+from layouts.state import Started
 from layouts.tabs.no_cycle import LAYOUT, find_entry
 from reset_core.analyses.scan.report import scan_figure
 from reset_core.analyses.scan.result import Oscillations

@@ -7,13 +7,7 @@ from typing import Any
 
 from dash import Dash, Input, Output
 
-from callbacks.tabs.base import (
-    JobStatus,
-    Reopening,
-    SideJob,
-    SideJobRequest,
-    Tab,
-)
+from callbacks.tabs.base import JobStatus, Reopening, SideJob, SideJobRequest, Tab
 from callbacks.update import PageUpdate
 from layouts import ids
 from layouts.state import Page, Started

@@ -20,7 +20,7 @@ init x=2, y=0
 REMINDERS = {
     "x' = a*x - y^3": "an equation",
     "par a=1, b=2": "parameters",
-    "init x=1": "the initial state",
+    "init x=1": "the initial condition",
     "f(v) = exp(-v/b)": "a function",
     "g = f(x)*y": "a named formula",
     "set fast {a=3}": "a set of values",

@@ -146,7 +146,7 @@ def _parameters() -> Component:
 def _start() -> Component:
     title = "Phase 0 at the maximum of"
     parts = [
-        html.Summary("Initial state, phase 0"),
+        html.Summary("Initial condition, phase 0"),
         html.Div(id=ids.INITIAL, className="parameters"),
         _captioned(title, menu(title, ids.choice("zero"), {})),
     ]

@@ -7,13 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.captions import LONGEST_TITLE, model_phrase
-from layouts.parts import (
-    Props,
-    menu,
-    options,
-    progress_line,
-    text_box,
-)
+from layouts.parts import Props, menu, options, progress_line, text_box
 from layouts.state import Page
 from layouts.tabs.base import Grid, TabLayout, View, figure_tools
 from reset_core.analyses.registry import VIEW_TITLES

@@ -7,16 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.captions import model_phrase, stimulus_words
-from layouts.parts import (
-    Props,
-    icon_button,
-    items,
-    menu,
-    options,
-    progress_line,
-    scrubber,
-    switch,
-)
+from layouts.parts import Props, icon_button, items, menu, options, progress_line, scrubber, switch
 from layouts.state import CHOICES, Page
 from layouts.tabs.base import Bar, Grid, TabLayout, View
 from layouts.tabs.points import points_button, residual_line

@@ -9,14 +9,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.captions import duration_text, model_phrase, stimulus_words
-from layouts.parts import (
-    Props,
-    items,
-    progress_line,
-    scrubber,
-    switch,
-    text_box,
-)
+from layouts.parts import Props, items, progress_line, scrubber, switch, text_box
 from layouts.state import CHOICES, Page
 from layouts.tabs.base import Bar, Grid, TabLayout, View
 from layouts.tabs.coupling import coupling_controls, coupling_findings

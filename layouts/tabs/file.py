@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from layouts import ids
-from layouts.parts import (
-    Props,
-)
+from layouts.parts import Props
 from layouts.state import Page
 from layouts.tabs.base import Grid, TabLayout, View, figure_tools
 from reset_core.plotting.legends import Caption

@@ -6,13 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.parts import (
-    Props,
-    icon_button,
-    progress_line,
-    scrubber,
-    switch,
-)
+from layouts.parts import Props, icon_button, progress_line, scrubber, switch
 from layouts.state import CHOICES, Page
 from layouts.tabs.base import Bar, Grid, TabLayout, View
 from layouts.units import phase_units

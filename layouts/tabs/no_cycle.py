@@ -7,11 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.captions import model_phrase
-from layouts.parts import (
-    Props,
-    attributes,
-    progress_line,
-)
+from layouts.parts import Props, attributes, progress_line
 from layouts.state import Page
 from layouts.tabs.base import Grid, TabLayout, View, figure_menu, figure_tools
 from reset_core.analyses.registry import VIEW_TITLES
@@ -102,7 +98,7 @@ VIEWS = {
     ),
     "scan": View(
         VIEW_TITLES["scan"],
-        "The range and the period around each parameter's find, from the same initial state.",
+        "The range and the period around each parameter's find, from one initial condition.",
         job="oscillations",
         tools=lambda: [figure_menu("scan", "Parameter shown")],
     ),

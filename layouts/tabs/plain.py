@@ -7,10 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.captions import model_phrase
-from layouts.parts import (
-    items,
-    progress_line,
-)
+from layouts.parts import items, progress_line
 from layouts.tabs.base import Bar, Grid, TabLayout, View, figure_menu
 from reset_core.plotting.legends import Caption
 

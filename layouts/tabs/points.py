@@ -6,15 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.parts import (
-    Props,
-    attributes,
-    icon_button,
-    menu,
-    options,
-    progress_line,
-    text_box,
-)
+from layouts.parts import Props, attributes, icon_button, menu, options, progress_line, text_box
 from layouts.state import Page
 from layouts.tabs.base import TabLayout
 from reset_core.analyses.fitting.data_formats import DATA_UNITS

@@ -7,12 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.captions import model_phrase, stimulus_words
-from layouts.parts import (
-    Props,
-    attributes,
-    critical_controls,
-    text_box,
-)
+from layouts.parts import Props, attributes, critical_controls, text_box
 from layouts.state import Page
 from layouts.tabs.base import Grid, TabLayout, View
 from reset_core.analyses.critical.report import MARKERS

@@ -19,6 +19,9 @@ from reset_core.stimulus.stimulus import Stimulus
 from reset_core.stimulus.units import Unit
 from reset_core.stimulus.waveforms import read_waveform
 
+Status = Literal["complete", "partial"]
+SHAPE = {"direction": str | list[float], "duration": float, "tol": float}
+
 
 class DamageError(Exception):
     """What is wrong with a file, as a phrase."""
@@ -130,12 +133,6 @@ def complex_numbers(form: Fields, name: str) -> tuple[complex, ...]:
     if not (numbers := form.get(name, list[float | tuple[float, float]])):
         raise form.fault(name, "is empty")
     return tuple(complex(*one) if isinstance(one, tuple) else complex(one) for one in numbers)
-
-
-Status = Literal["complete", "partial"]
-
-
-SHAPE = {"direction": str | list[float], "duration": float, "tol": float}
 
 
 def outcome(form: Fields) -> dict[str, Any]:

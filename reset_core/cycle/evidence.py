@@ -15,14 +15,7 @@ from reset_core.cycle.trajectory import (
     mean_drift,
 )
 from reset_core.numerics.equilibria import find_equilibrium
-from reset_core.numerics.integrate import (
-    TIME,
-    Outcome,
-    event_rows,
-    linearise,
-    rates_of,
-    states_of,
-)
+from reset_core.numerics.integrate import TIME, Outcome, event_rows, linearise, rates_of, states_of
 from reset_core.numerics.jumps import switches_at
 from reset_core.numerics.positivity import Mask
 

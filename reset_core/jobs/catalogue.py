@@ -1,4 +1,4 @@
-"""What a form needs to know of a model, as JSON holds it."""
+"""A model as a form knows it: its text, the key by which links name it, and its card in JSON."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
-"""What a worker hands to the web process: events that are small enough to draw, whatever the job.
+"""Makes a job's events small enough for the page to draw, before a worker sends them.
 
-A result that had to be thinned is preceded by the blocks of the whole, for exports, zooming and
-orbits.
+A result that had to be thinned is preceded by the blocks of the full one, for exports, zooming and
+orbits. What is drawn while a job runs keeps to a budget too, not knowing how much is still to come.
 """
 
 from __future__ import annotations
@@ -51,7 +51,7 @@ def downsampled_events(events: Iterable[Event]) -> Iterator[Event]:
     for event in events:
         if isinstance(event, Points):
             yield from points.add(event)
-        elif isinstance(event, PartialResult) and isinstance(event.value, list):
+        elif isinstance(event, PartialResult) and _are_pieces(event.value):
             yield from pieces.add(event.value)
         elif isinstance(event, PartialResult):
             yield PartialResult(downsample(event.value))
@@ -63,6 +63,10 @@ def downsampled_events(events: Iterable[Event]) -> Iterator[Event]:
         else:
             progress = event.progress if isinstance(event, Progress) else progress
             yield event
+
+
+def _are_pieces(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(one, Piece) for one in value)
 
 
 def _result(whole: JobResult) -> Iterator[JobResult | Block]:

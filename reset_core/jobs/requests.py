@@ -1,4 +1,4 @@
-"""Every kind of job request: the analyses' own, and two that only read a file."""
+"""Every kind of job request, from its fields or from the query string of a URL."""
 
 from __future__ import annotations
 

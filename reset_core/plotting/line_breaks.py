@@ -1,4 +1,4 @@
-"""Lines of states that must not be joined: where an angle folds, or an event resets the state."""
+"""Where a line must not be joined: an angle folds, an event fires, or a phase wraps round."""
 
 from __future__ import annotations
 

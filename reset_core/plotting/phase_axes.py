@@ -1,4 +1,4 @@
-"""Which axes hold phases. Figures are in turns; assets/drawing/phases.mjs relabels them."""
+"""Axes of phases and shifts. Figures are in turns; assets/drawing/phases.mjs relabels them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Results in a few words, for the page, the terminal and reports."""
+"""Phrases that the reports of several analyses share."""
 
 from __future__ import annotations
 

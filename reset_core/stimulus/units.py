@@ -1,4 +1,4 @@
-"""The unit in which an abscissa is shown. Results themselves are always in the model's units."""
+"""The units in which amplitudes and phases are shown. Results keep the model's, and turns."""
 
 from __future__ import annotations
 

@@ -11,12 +11,7 @@ from reset_core.plotting import colours, style
 from reset_core.plotting.phase_axes import OLD, phase_axes
 from reset_core.plotting.portrait import Portrait
 from reset_core.plotting.style import Figure, Trace
-from reset_core.plotting.wording import (
-    counted,
-    in_unit,
-    period_phrase,
-    solved_in,
-)
+from reset_core.plotting.wording import counted, in_unit, period_phrase, solved_in
 from reset_core.stimulus.units import MODEL_UNITS, Unit
 
 # Name, colour, size and symbol.

@@ -5,13 +5,7 @@ from __future__ import annotations
 from typing import Annotated, Literal
 
 from reset_core.analyses.field_metadata import Command, Option
-from reset_core.analyses.requests import (
-    Direction,
-    LargestAmplitude,
-    ResetRequest,
-    Seconds,
-    Workers,
-)
+from reset_core.analyses.requests import Direction, LargestAmplitude, ResetRequest, Seconds, Workers
 
 MOST_TANGENCIES = 16
 

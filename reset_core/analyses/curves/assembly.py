@@ -1,4 +1,4 @@
-"""Puts the outcomes of a curve's tasks together."""
+"""Puts a curve's tasks together, and reads off its extrema and whether it is invertible."""
 
 from __future__ import annotations
 

@@ -47,12 +47,7 @@ from reset_core.cycle.finding import Cycle
 from reset_core.errors import ResetError
 from reset_core.export import as_plain_data
 from reset_core.models import Model
-from reset_core.plotting.portrait import (
-    Portrait,
-    ResetOrbit,
-    orbit_portrait,
-    thinned_portrait,
-)
+from reset_core.plotting.portrait import Portrait, ResetOrbit, orbit_portrait, thinned_portrait
 from reset_core.runs import GATHERING, Progress, Steps, StopReason
 from reset_core.stimulus.directions import plane_directions
 from reset_core.stimulus.sweep import Sweep

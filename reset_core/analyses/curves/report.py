@@ -11,12 +11,7 @@ from reset_core.plotting.phase_axes import fit_shifts
 from reset_core.plotting.portrait import Portrait
 from reset_core.plotting.states import portrait_figures
 from reset_core.plotting.style import LEGEND_BELOW, Figure
-from reset_core.plotting.wording import (
-    counted,
-    in_unit,
-    period_phrase,
-    solved_in,
-)
+from reset_core.plotting.wording import counted, in_unit, period_phrase, solved_in
 from reset_core.stimulus.units import MODEL_UNITS, Unit
 
 GAPS_ON_PAGE = 20

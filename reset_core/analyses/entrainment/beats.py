@@ -1,4 +1,4 @@
-"""Counts the beats of a forced motion, which need not come near the cycle.
+"""The beats of a forced motion, which need not come near the cycle, and the record of a train.
 
 A beat is a rise of the variable that defines phase 0 through the middle of its range on the cycle.
 A stimulus may drag it through that level against the model's own field. That is a beat only if the

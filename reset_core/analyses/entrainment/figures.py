@@ -1,4 +1,4 @@
-"""The forced model's time trace, over its train of stimuli."""
+"""A train's figures: the time trace, the actogram, the phases, and the edges of its tongue."""
 
 from __future__ import annotations
 

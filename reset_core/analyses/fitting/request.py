@@ -5,11 +5,7 @@ from __future__ import annotations
 from typing import Annotated, Literal
 
 from reset_core.analyses.field_metadata import Command, Option
-from reset_core.analyses.requests import (
-    Direction,
-    Number,
-    ResetRequest,
-)
+from reset_core.analyses.requests import Direction, Number, ResetRequest
 
 UNKNOWNS = ("amplitude", "origin")
 

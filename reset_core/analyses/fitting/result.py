@@ -9,19 +9,10 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from reset_core import export
-from reset_core.analyses.curves.result import (
-    Curve,
-)
+from reset_core.analyses.curves.result import Curve
 from reset_core.analyses.fitting.data_formats import DATA_UNITS, DataFormat
 from reset_core.analyses.fitting.measurements import Measurements, TurnPoints, on_circle
-from reset_core.analyses.json_fields import (
-    SHAPE,
-    Fields,
-    request_of,
-    stimulus_of,
-    timing,
-    unit_of,
-)
+from reset_core.analyses.json_fields import SHAPE, Fields, request_of, stimulus_of, timing, unit_of
 from reset_core.arrays import Array
 from reset_core.stimulus.stimulus import Stimulus
 

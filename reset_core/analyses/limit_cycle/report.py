@@ -9,10 +9,7 @@ import numpy as np
 
 from reset_core.analyses.limit_cycle.result import SampledCycle
 from reset_core.plotting.line_breaks import broken, event_chords
-from reset_core.plotting.portrait import (
-    Portrait,
-    cycle_portrait,
-)
+from reset_core.plotting.portrait import Portrait, cycle_portrait
 from reset_core.plotting.states import portrait_figures
 from reset_core.plotting.style import Figure
 from reset_core.plotting.thinning import PANEL_NUMBERS, series_rows

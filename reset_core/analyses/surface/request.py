@@ -8,9 +8,7 @@ from pydantic import Field
 
 from reset_core.analyses.critical.request import SearchRequest
 from reset_core.analyses.field_metadata import Command, Option
-from reset_core.analyses.requests import (
-    Number,
-)
+from reset_core.analyses.requests import Number
 
 DEFAULT_AMPLITUDES = 100
 

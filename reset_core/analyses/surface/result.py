@@ -17,12 +17,7 @@ from reset_core.analyses.critical.result import (
     search_fields,
 )
 from reset_core.analyses.curves.assembly import extrema_of
-from reset_core.analyses.curves.result import (
-    Branch,
-    Curve,
-    Extremum,
-    traced_fields,
-)
+from reset_core.analyses.curves.result import Branch, Curve, Extremum, traced_fields
 from reset_core.analyses.curves.task_log import Traced
 from reset_core.analyses.json_fields import Count, Fields, stimulus_of
 from reset_core.arrays import Array
@@ -35,6 +30,7 @@ PAGE_AMPLITUDES = 100  # the even ones of the page's surface
 CURVE_FIELDS = ("status", "message", "winding", "invertible", "error_estimate", "gaps", "branches")
 
 MOST_OTHER_CURVES = 150  # that are drawn beside the even ones
+EVEN_PARTS = coarse_to_fine(1.0, PAGE_AMPLITUDES)  # of the largest amplitude
 
 
 def on_grid(curve: Curve, theta_old: Array) -> Array:
@@ -118,14 +114,10 @@ class Surface(export.Result):
         return cls([_row(one, largest, whole) for one in form.parts("curves")], **whole)
 
 
-COUNT = PAGE_AMPLITUDES
-
-
-EVEN_PARTS = coarse_to_fine(1.0, COUNT)  # of the largest amplitude
-
-
 def refining_parts(critical: Sequence[CriticalPoint], to: float) -> list[float]:
-    return [amplitude / to for amplitude in refining_amplitudes(list(critical), to, COUNT)]
+    return [
+        amplitude / to for amplitude in refining_amplitudes(list(critical), to, PAGE_AMPLITUDES)
+    ]
 
 
 def with_drawn_curves(surface: Surface) -> Surface:
@@ -162,7 +154,7 @@ def joined(parts: Sequence[Surface], search: CriticalAmplitudes | None) -> Surfa
         status="partial" if shortfalls else "complete",
         message=" ".join(shortfalls) or obstacle,
         seconds=sum(result.seconds for result in results),
-        request={**request, "count": COUNT},
+        request={**request, "count": PAGE_AMPLITUDES},
     )
 
 

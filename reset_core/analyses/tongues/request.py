@@ -6,9 +6,7 @@ from typing import Annotated, Literal
 
 from reset_core.analyses.critical.request import SearchRequest
 from reset_core.analyses.field_metadata import Command, Option
-from reset_core.analyses.requests import (
-    Number,
-)
+from reset_core.analyses.requests import Number
 
 COLUMNS = 400
 
