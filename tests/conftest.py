@@ -118,23 +118,34 @@ def own_model():
     return "x'=x*(1-x^2-y^2)-y\ny'=y*(1-x^2-y^2)+x\ninit x=0.5\n"
 
 
+# In a whole copy of the project the kernels would be compiled again, which takes minutes.
+PREFER_THESE_MODULES = """
+import importlib.util, pathlib, sys
+
+class Finder:
+    def find_spec(self, name, path, target=None):
+        stem = pathlib.Path(__file__).parent.joinpath("changed", *name.split("."))
+        for file in (stem / "__init__.py", stem.with_suffix(".py")):
+            if file.exists():
+                return importlib.util.spec_from_file_location(name, file)
+
+sys.meta_path.insert(0, Finder())
+"""
+
+
 @pytest.fixture(scope="session")
-def extended_project(tmp_path_factory):
-    """A copy of the project in which the manual's recipe for a new analysis has been followed."""
-    folder = tmp_path_factory.mktemp("project")
-    for name in ("reset_core", "callbacks", "layouts", "assets"):
-        shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "app.py", folder)
+def recipe_path(tmp_path_factory):
+    """A PYTHONPATH with which the manual's recipe for a new analysis has been followed."""
+    folder = tmp_path_factory.mktemp("recipe")
+    (folder / "sitecustomize.py").write_text(PREFER_THESE_MODULES)
     manual = (ROOT / "docs/architecture.md").read_text("utf-8")
     for place, code in re.findall(r"^```py\n# (.*?)\n(.*?)^```$", manual, re.M | re.S):
         if place == "in _FOLDERS":
-            file = folder / "reset_core/analyses/registry.py"
-            code = file.read_text("utf-8").replace("_FOLDERS = (\n", f"_FOLDERS = (\n{code}")
+            place, opening = "reset_core/analyses/registry.py", "_FOLDERS = (\n"
+            code = (ROOT / place).read_text("utf-8").replace(opening, opening + code)
         elif place.startswith("at the end of "):
-            file = folder / place.removeprefix("at the end of ")
-            code = f"{file.read_text('utf-8')}\n\n{code}"
-        else:
-            file = folder / place
-            file.parent.mkdir(exist_ok=True)
+            place = place.removeprefix("at the end of ")
+            code = f"{(ROOT / place).read_text('utf-8')}\n\n{code}"
+        (file := folder / "changed" / place).parent.mkdir(parents=True, exist_ok=True)
         file.write_text(code, "utf-8")
-    return folder
+    return os.pathsep.join(map(str, (folder, ROOT)))

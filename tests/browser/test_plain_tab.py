@@ -1,7 +1,6 @@
 """The analysis of the manual's recipe gets a tab without any code for the page."""
 
 import json
-import sys
 
 import pytest
 from playwright.sync_api import expect
@@ -9,14 +8,9 @@ from playwright.sync_api import expect
 
 @pytest.mark.slow
 def test_it_runs_its_job_and_shows_exports_and_reopens_the_result(
-    visit, start_dashboard, extended_project, tmp_path
+    visit, start_dashboard, recipe_path, tmp_path
 ):
-    server = start_dashboard(
-        tmp_path,
-        command=[sys.executable, str(extended_project / "app.py")],
-        PHASE_RESET_WORKERS="1",
-        PYTHONPATH=str(extended_project),
-    )
+    server = start_dashboard(tmp_path, PHASE_RESET_WORKERS="1", PYTHONPATH=recipe_path)
     with visit(server) as lab:
         page, sentences = lab.page, lab.page.locator("#means-result-sentences")
         lab.open("model=hodgkin-huxley&view.isochrons=0")
@@ -38,5 +32,4 @@ def test_it_runs_its_job_and_shows_exports_and_reopens_the_result(
         page.set_input_files("[type=file]", file)
         expect(page.locator("#lesson")).to_contain_text("not computed again")
         expect(sentences).to_contain_text(f"The mean of V is {means['V']:.6g}.")
-        page.screenshot(path="/tmp/means.png")
     server.stop()
