@@ -77,20 +77,20 @@ def test_the_python_lines_convert_a_pulses_unit():
 
 
 def test_a_new_kind_and_its_fields_need_only_their_description(monkeypatch):
-    class ScanRequest(CycleRequest):
-        command = Command("Scan.", "scan = rc.scan")
+    class HoldRequest(CycleRequest):
+        command = Command("Hold.", "hold = rc.hold")
 
-        kind: Literal["scan"] = "scan"
+        kind: Literal["hold"] = "hold"
         hold_times: Annotated[tuple[float, ...], Option("T1,T2", "Hold t.")] = ()
 
     made = []
-    monkeypatch.setitem(requests.REQUESTS, "scan", ScanRequest)
+    monkeypatch.setitem(requests.REQUESTS, "hold", HoldRequest)
     monkeypatch.setattr(cli.app, "registered_commands", [*cli.app.registered_commands])
     monkeypatch.setattr(terminal, "answer", lambda kind, out, as_json, **given: made.append(given))
-    cli._add_command("scan", ScanRequest.command)
-    line = "phase-reset scan winfree --hold-times 1,2.5"
+    cli._add_command("hold", HoldRequest.command)
+    line = "phase-reset hold winfree --hold-times 1,2.5"
     cli.app(line.split()[1:], standalone_mode=False)
-    request = terminal._request("scan", **made[0])
-    assert request == request_from_query("model=winfree&kind=scan&hold_times=1,2.5")
+    request = terminal._request("hold", **made[0])
+    assert request == request_from_query("model=winfree&kind=hold&hold_times=1,2.5")
     assert command_line(request) == line
-    assert python_lines([request]).endswith("scan = rc.scan(cycle, hold_times=(1.0, 2.5))")
+    assert python_lines([request]).endswith("hold = rc.hold(cycle, hold_times=(1.0, 2.5))")
