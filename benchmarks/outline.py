@@ -51,7 +51,7 @@ def _lap(page: Page, amplitude: float) -> float:
     page.fill(AMPLITUDE, f"{amplitude:g}")
     page.evaluate(STOPWATCH, ["keydown", OUTLINED])
     page.press(AMPLITUDE, "Enter")
-    seconds = float(page.evaluate("window.lap")) / 1e3
+    seconds = float(page.evaluate("window.elapsed")) / 1e3
     page.wait_for_selector(ENDED)
     return seconds
 

@@ -35,7 +35,7 @@ DRAG_SECONDS, MOVE_SECONDS = 2.0, 1 / 60
 # Starts a clock at the next `event`, and stops it after the first frame in which `ready` holds.
 STOPWATCH = """([event, ready]) => {
   const test = new Function(`return ${ready}`);
-  window.period = new Promise((resolve) => addEventListener(event, ({ timeStamp }) => {
+  window.elapsed = new Promise((resolve) => addEventListener(event, ({ timeStamp }) => {
     const stop = () => resolve(performance.now() - timeStamp);
     const check = () => (test() ? setTimeout(stop) : requestAnimationFrame(check));
     requestAnimationFrame(check);
@@ -153,7 +153,7 @@ def _hovers(page: Page, ready: str, start: float) -> Iterator[float]:
         page.evaluate(REMEMBER_TRACES)
         page.evaluate(STOPWATCH, ["pointermove", ready])
         page.mouse.move(box["x"] + part * box["width"], box["y"] + (1 - part) * box["height"])
-        yield page.evaluate("window.lap")
+        yield page.evaluate("window.elapsed")
         page.wait_for_timeout(500)
 
 
@@ -174,7 +174,7 @@ def _releases(page: Page, name: str, ready: str, start: float, shift: int = 0) -
         page.evaluate(REMEMBER_TRACES)
         page.evaluate(STOPWATCH, ["pointerup", ready])
         page.mouse.up()
-        yield page.evaluate("window.lap")
+        yield page.evaluate("window.elapsed")
         _wait_for_rest(page)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -84,6 +85,7 @@ def asked_by(way: type[Way], request: type[BaseModel]) -> dict[str, Way]:
     }
 
 
+@functools.cache
 def fields_holding(container: type, described: type[BaseModel]) -> list[str]:
     """The fields that are a `tuple` (typed as a,b) or a `dict` (as NAME=VALUE), perhaps or None."""
 

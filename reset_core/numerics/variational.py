@@ -162,12 +162,13 @@ def _add_saltations(loop: Loop, edges: Array, steps: Array) -> None:
         distances = np.maximum(np.abs(values[:-1]), np.abs(values[1:])) / np.abs(speeds)
     distances[(np.diff(np.sign(values), axis=0) != 0) & (speeds != 0)] = 0.0
     distances = np.nan_to_num(distances, nan=np.inf)
-    for k in np.flatnonzero(distances.min(axis=1) < NEAR_SWITCH):
-        normal = switches_at(loop.model, states[k], np.diag(sizes[k]))[1][
-            :, np.argmin(distances[k])
-        ]
-        before, after = rates[k : k + 2] / sizes[k]
-        steps[k] += np.outer(after - steps[k] @ before, normal) / (normal @ before)
+    near, size = np.flatnonzero(distances.min(axis=1) < NEAR_SWITCH), states.shape[1]
+    axes = (sizes[near, None] * np.eye(size)).reshape(-1, size)
+    slopes = switches_at(loop.model, np.repeat(states[near], size, axis=0), axes)[1]
+    switches = np.repeat(distances[near].argmin(axis=1), size)
+    normals = slopes[np.arange(len(slopes)), switches].reshape(-1, 1, size)
+    before, after = ((rates[k] / sizes[near])[:, :, None] for k in (near, near + 1))
+    steps[near] += (after - steps[near] @ before) @ normals / (normals @ before)
 
 
 def product(matrices: Array) -> Array:
