@@ -15,6 +15,7 @@ from typing import BinaryIO
 
 from reset_core.analyses.curves.events import Mail
 from reset_core.analyses.curves.solver import warm_up
+from reset_core.analyses.registry import ANALYSES
 from reset_core.analyses.running import Control
 from reset_core.errors import ResetError
 from reset_core.jobs.downsampling import downsampled_events
@@ -68,6 +69,10 @@ def main() -> None:
 
 
 def _warm(compile_all: bool) -> None:
+    for analysis in ANALYSES.values():  # so that no job waits for an import
+        analysis.load("report")
+        if analysis.run:
+            analysis.load("run")
     warm_up()
     for query in WARM_UP_QUERIES if compile_all else ():
         for _ in run_job(request_from_query(query), Control(lambda: None, illustrated=True)):
