@@ -61,7 +61,11 @@ def cluster(tool, tmp_path_factory):
 
 @pytest.fixture
 def queue(cluster):
-    queue, _ = cluster
+    queue, nodes = cluster
+    for node in [one for one in set(nodes.values()) if one.process.poll() is not None]:
+        node.start()  # another test has killed it
+        (new,) = wait_for(lambda: queue._runner._placement.nodes.keys() - nodes.keys())
+        nodes[new] = node
     wait_for(lambda: queue.capacity().ready == 2 and not queue._runner._placement._busy())
     return queue
 
