@@ -64,6 +64,9 @@ def test_a_species_at_0_under_a_root_has_a_ptc_but_no_linear_theory(start):
         rc.infinitesimal_prc(cycle, "c")
     with pytest.raises(rc.InputError, match="no linear theory"):
         rc.coupling(cycle, ["c = x'"])
+    with pytest.raises(rc.InputError, match="c stays at 0 under a root"):
+        rc.entrain(cycle, "x", 0.03, every=7)
+    assert rc.tongues(cycle, "x", 0.03, count=2, columns=10).status == "complete"
 
     def field(_, state):  # with u = √c, which decays smoothly
         x, y, u = state

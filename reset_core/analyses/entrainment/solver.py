@@ -19,7 +19,7 @@ from reset_core.analyses.running import Control, CycleRun, requested_stimulus
 from reset_core.analyses.tongues.circle_map import check_interval, predict
 from reset_core.analyses.tongues.prediction import Prediction
 from reset_core.cycle.finding import Cycle
-from reset_core.errors import InputError
+from reset_core.errors import InputError, UnsuitedError
 from reset_core.plotting.portrait import amplitude_unit
 from reset_core.runs import PartialResult, Progress, Steps
 from reset_core.stimulus.stimulus import Stimulus
@@ -170,6 +170,12 @@ class EntrainmentRun(CycleRun[EntrainRequest, Entrainment]):
 
 def _check_train(cycle: Cycle, stimulus: Stimulus, every: float, stimuli: int | None) -> None:
     check_interval(every, stimulus.duration, cycle.period)
+    if cycle.rooted.any():
+        name = cycle.model.variables[int(np.argmax(cycle.rooted))]
+        raise UnsuitedError(
+            f"The stability of a locked orbit cannot be computed, since {name} stays at 0 under a "
+            "root, where the slope is infinite. The Arnold tongues, which need only the PTC, can."
+        )
     shortest, longest = SHORTEST_INTERVAL * cycle.period, LONGEST_INTERVAL * cycle.period
     if not shortest <= every <= longest:
         raise InputError(
